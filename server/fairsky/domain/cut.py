@@ -1,0 +1,84 @@
+"""A restriction to try on a scenario without editing its files."""
+
+import re
+from dataclasses import dataclass
+from datetime import UTC, datetime, time, timedelta
+from typing import cast
+
+from fairsky.domain.capacity import Kind, Rate, Resource
+from fairsky.domain.errors import InputError, suggestion
+from fairsky.domain.scenario import Scenario
+
+_FORM = re.compile(
+    r"(?P<name>.+):(?P<kind>arrival|departure|sector)s?=(?:(?P<percent>\d{1,3}(?:\.\d+)?)%|(?P<rate>\d{1,9}))"
+    r"(?:@(?P<start>[^/]+)/(?P<end>.+))?"
+)
+_DURATION = re.compile(r"(?:(\d{1,5}(?:\.\d+)?)h)?(?:(\d{1,7})m)?")
+_EXAMPLE = "ORD:arrival=60%@18:00/4h"
+
+
+@dataclass(frozen=True)
+class Cut:
+    """Only `share` of a resource's capacity, or else a flat `rate`, over the periods `[start, end)`."""
+
+    resource: Resource
+    start: int
+    end: int
+    share: float | None = None
+    rate: int = 0
+
+    @classmethod
+    def parse(cls, text: str, scenario: Scenario) -> "Cut":
+        """Read `NAME:KIND=AMOUNT[@START/END]`.
+
+        AMOUNT is a percentage or a number of flights per period. START is a UTC time, with or without its date. END
+        is another, or a duration such as `4h` or `90m`. With no times, the cut lasts the whole day.
+        """
+        if not (parts := _FORM.fullmatch(text.strip())):
+            raise InputError(f"cannot read the cut {text!r}; write it like {_EXAMPLE}")
+        resource = Resource(parts["name"], cast(Kind, parts["kind"]))
+        if resource not in scenario.resources:
+            known = [other.name for other in scenario.resources if other.kind == resource.kind]
+            raise InputError(f"cut {text}: no flight uses {resource}{suggestion(resource.name, known)}")
+        first = min(marks[0] for marks in scenario.marks.values())
+        last = max(marks[-1] for marks in scenario.marks.values()) + scenario.max_delay + 1
+        try:
+            start, end = _periods(parts["start"], parts["end"], scenario, first) if parts["start"] else (first, last)
+        except (ValueError, OverflowError):
+            raise InputError(f"cut {text}: cannot read its times; write it like {_EXAMPLE}") from None
+        if end <= start:
+            raise InputError(f"cut {text}: it must last at least one period")
+        if end <= first or start >= last:
+            raise InputError(f"cut {text}: no flight flies then; the first leaves at {scenario.time(first)}")
+        if parts["rate"]:
+            return cls(resource, start, end, rate=int(parts["rate"]))
+        if float(parts["percent"]) > 100:
+            raise InputError(f"cut {text}: the share that is left must be 100% or less")
+        if not any(rate.start < end and start < rate.end for rate in scenario.capacities.rates.get(resource, ())):
+            raise InputError(f"cut {text}: {resource} has no capacity to take a share of; give flights per period")
+        return cls(resource, start, end, share=round(float(parts["percent"]) / 100, 12))
+
+    def apply(self, scenario: Scenario) -> Scenario:
+        """The scenario under this restriction."""
+        if self.share is not None:
+            return scenario.with_capacities(scenario.capacities.scaled(self.resource, self.start, self.end, self.share))
+        rate = Rate(self.start, self.end, self.rate)
+        return scenario.with_capacities(scenario.capacities.overridden([(self.resource, rate)]))
+
+
+def _periods(start: str, end: str, scenario: Scenario, first: int) -> tuple[int, int]:
+    begins = _moment(start, after=scenario.time(first))
+    if duration := _DURATION.fullmatch(end):
+        ends = begins + timedelta(hours=float(duration[1] or 0), minutes=int(duration[2] or 0))
+    else:
+        ends = _moment(end, after=begins)
+    return scenario.period(begins), scenario.period(ends)
+
+
+def _moment(text: str, after: datetime) -> datetime:
+    """A time with its date, or the first time from `after` on that a UTC clock shows `text`."""
+    if re.fullmatch(r"\d?\d:\d\dZ?", text):
+        moment = datetime.combine(after.astimezone(UTC), time.fromisoformat(text.rstrip("Z").zfill(5)), UTC)
+        return moment if moment >= after else moment + timedelta(days=1)
+    moment = datetime.fromisoformat(text)
+    return moment if moment.tzinfo else moment.replace(tzinfo=UTC)

@@ -1,0 +1,107 @@
+"""Who owns which arrival slot."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import count
+from string import ascii_uppercase
+from typing import NamedTuple
+
+from fairsky.domain.capacity import Resource
+from fairsky.domain.frozen import FrozenDict, fields_only, freeze
+from fairsky.domain.scenario import Delays, Scenario
+
+
+class Slot(NamedTuple):
+    """One unit of an airport's arrival capacity in one period. It is open while it has no flight."""
+
+    name: str
+    airport: str
+    period: int
+    owner: str
+    flight: str | None = None
+    held: bool = False
+
+
+@dataclass(frozen=True, repr=False)
+class Ledger:
+    """Every slot that has been dealt, by name. Capacity that was never dealt is free, and has no entry."""
+
+    slots: Mapping[str, Slot] = field(default_factory=dict)
+
+    __getstate__ = fields_only
+
+    def __post_init__(self) -> None:
+        freeze(self, "slots")
+
+    @cached_property
+    def by_flight(self) -> Mapping[str, Slot]:
+        """The slot of each flight that has one."""
+        return FrozenDict({slot.flight: slot for slot in self.slots.values() if slot.flight})
+
+    def updated(self, slots: Iterable[Slot]) -> "Ledger":
+        """This ledger with `slots` added, or put in the place of their namesakes."""
+        return Ledger({**self.slots, **{slot.name: slot for slot in slots}})
+
+    def following(self, scenario: Scenario, delays: Mapping[str, Delays | None]) -> "Ledger":
+        """The ledger once flights land as `delays` say. From an empty ledger, this is Stage I's deal.
+
+        A flight that stays in its period keeps its slot. The others, in scheduled order, take an open slot of their
+        own airline, else free capacity, else another airline's open slot. A slot that is left stays its owner's for
+        as long as the capacity holds it.
+        """
+        landings: dict[str, tuple[str, int]] = {
+            flight.name: (flight.destination, scenario.marks[flight.name][-1] + delay[-1])
+            for flight in scenario.flights
+            if (delay := delays[flight.name])
+        }
+        slots = dict(self.slots)
+        waiting, vacant = defaultdict(list), defaultdict(list)
+        for slot in self.slots.values():
+            if slot.flight and landings.get(slot.flight) == (slot.airport, slot.period):
+                del landings[slot.flight]
+            else:
+                slots[slot.name] = slot._replace(flight=None)
+                vacant[slot.airport, slot.period].append(slots[slot.name])
+        for name in sorted(landings, key=lambda name: (scenario.by_name[name].arrival, name)):
+            waiting[landings[name]].append(scenario.by_name[name])
+        dealt: dict[tuple[str, int], int] = defaultdict(int)
+        for slot in slots.values():
+            dealt[slot.airport, slot.period] += 1
+
+        for place in dict.fromkeys([*waiting, *vacant]):
+            airport, period = place
+            capacity = scenario.capacities.at(Resource(airport, "arrival"), period)
+            unused = sorted(vacant[place], key=lambda slot: slot.held)
+            strangers = []
+            for flight in waiting[place]:
+                if own := next((slot for slot in unused if slot.owner == flight.airline), None):
+                    unused.remove(own)
+                    slots[own.name] = own._replace(flight=flight.name, held=False)
+                else:
+                    strangers.append(flight)
+            stem = slot_stem(scenario, airport, period)
+            fresh = (name for n in count() if (name := stem + slot_letters(n)) not in slots)
+            for flight in strangers:
+                if unused and capacity is not None and dealt[place] >= capacity:
+                    name = unused.pop(0).name
+                else:
+                    name = next(fresh)
+                    dealt[place] += 1
+                slots[name] = Slot(name, airport, period, flight.airline, flight.name)
+            for slot in unused[: 0 if capacity is None else max(0, dealt[place] - capacity)]:
+                del slots[slot.name]
+        return Ledger(slots)
+
+
+def slot_stem(scenario: Scenario, airport: str, period: int) -> str:
+    """A slot's name without its letter: airport, then day, hour and minute."""
+    time = scenario.time(period)
+    return f"{airport}.{time.day:02}{time.hour:02}{time.minute:02}"
+
+
+def slot_letters(index: int) -> str:
+    """A to Z, then AA, AB and so on."""
+    higher, last = divmod(index, 26)
+    return (slot_letters(higher - 1) if higher else "") + ascii_uppercase[last]
