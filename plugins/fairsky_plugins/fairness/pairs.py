@@ -1,0 +1,81 @@
+"""The pairs of flights that a model could reverse, and the rows that say whether it has."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fairsky.model.arrays import Ints, spans
+from fairsky.plugins import Expr, Model, Network, Scope
+
+
+def landing_queues(network: Network, scope: Scope) -> tuple[Ints, Ints]:
+    """The landing marks at the scope's airports, and the airport of each."""
+    chosen = np.array([scope.airports is None or name in scope.airports for name, _ in network.resources])
+    flights = np.flatnonzero(chosen[network.destination])
+    return network.landing[flights], network.destination[flights]
+
+
+def entry_queues(network: Network, scope: Scope) -> tuple[Ints, Ints]:
+    """The entry marks of the scope's sectors, and the sector of each."""
+    chosen = np.array([name in scope.sectors for name, _ in network.resources])
+    marks = np.flatnonzero((network.sector >= 0) & chosen[network.sector])
+    return marks, network.sector[marks]
+
+
+class Pairs(NamedTuple):
+    """Marks, `first` scheduled strictly before `second`, with each `period` in which `pair` could be reversed."""
+
+    first: Ints
+    second: Ints
+    pair: Ints
+    period: Ints
+
+    @classmethod
+    def reversible(cls, model: Model, marks: Ints, queue: Ints) -> "Pairs":
+        """The pairs in each queue whose second mark can come strictly earlier than its first (Definition 2.1.1)."""
+        network, window = model.network, model.window
+        flying = window.may_fly[network.flight[marks]]
+        marks, place = marks[flying], queue[flying] * network.periods + network.due[marks[flying]]
+        order = np.argsort(place, kind="stable")
+        marks, place = marks[order], place[order]
+        ahead, behind = spans(np.searchsorted(place, place + 1), np.searchsorted(place, place + window.most[marks]))
+        first, second = marks[ahead], marks[behind]
+        opens, closes = network.due[second] + window.least[second], network.due[first] + window.most[first]
+        possible = opens < closes
+        return cls(first[possible], second[possible], *spans(opens[possible], closes[possible]))
+
+    def overtaken(self, model: Model) -> Expr:
+        """For each pair and period, 1 if the second has arrived while the first, which flies, has not; else 0 or -1."""
+        first, second = self.first[self.pair], self.second[self.pair]
+        pending = model.flown(model.network.flight[first]) - model.reached(first, self.period)
+        return model.reached(second, self.period) + pending - 1
+
+
+def reversal_variables(model: Model, pairs: Pairs) -> Expr:
+    """`s >= w[second, t] - w[first, t]` (2.10): one variable a pair, which counts its reversal while minimised."""
+    reversed_ = model.variables("reversed", len(pairs.first), upper=1)
+    model.require(pairs.overtaken(model) <= reversed_[pairs.pair], "reversal")
+    return reversed_
+
+
+def exact_reversal_variables(model: Model, pairs: Pairs) -> Expr:
+    """Reversal variables that are exact under any objective.
+
+    `s <= w[second, t - 1] + 1 - w[first, t]` allows a 1 only if the second has arrived strictly before the first. The
+    thesis's (2.11b) has `t` on both sides, which lets a pair that arrives in one period count either way.
+    """
+    network, window = model.network, model.window
+    reversed_ = reversal_variables(model, pairs)
+    due = network.due[pairs.first]
+    pair, period = spans(due + window.least[pairs.first], due + window.most[pairs.first] + 1)
+    allowed = model.reached(pairs.second[pair], period - 1) + 1 - model.reached(pairs.first[pair], period)
+    model.require(reversed_[pair] <= allowed, "no_false_reversal")
+    model.require(reversed_ <= model.flown(network.flight[pairs.first]), "no_cancelled_reversal")
+    return reversed_
+
+
+def overtaking_variables(model: Model, pairs: Pairs) -> Expr:
+    """`s[t] >= w[second, t] - w[first, t]` (2.5): one variable a pair and period, which add up to the overtaking."""
+    overtaking = model.variables("overtaking", len(pairs.pair), upper=1)
+    model.require(pairs.overtaken(model) <= overtaking, "overtake")
+    return overtaking

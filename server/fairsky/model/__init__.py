@@ -1,0 +1,1 @@
+"""The integer programs, as sparse matrices that any solver can take."""

@@ -1,0 +1,116 @@
+"""A scenario as flat arrays."""
+
+from collections.abc import Iterable, Mapping
+from itertools import chain, pairwise
+
+import numpy as np
+
+from fairsky.domain.capacity import Resource
+from fairsky.domain.flight import Flight
+from fairsky.domain.scenario import Delays, Scenario
+from fairsky.model.arrays import Floats, Ints
+
+UNLIMITED = 2**30
+
+
+class Network:
+    """Flights are numbered in the scenario's order, and their marks are numbered end to end.
+
+    A plan is a *timing*: one delay per mark, in periods. A cancelled flight has the delay `cancelled`, one more than
+    the longest, at all its marks.
+
+    Per flight: `takeoff` and `landing` (its first and last mark), `origin` and `destination` (indices into
+    `resources`), `previous` (-1 for none), `slack`, `least_delay`, `airline` (an index into `airlines`).
+    Per mark: `flight`, `due` (the scheduled period), `sector` (the one entered, or -1).
+    `legs` lists the flights aircraft by aircraft, and `aircraft` holds where each aircraft's legs begin.
+    `capacity[resource, period - first_period]` is `UNLIMITED` where no rate holds.
+    `cost[mark, delay]`, summed over the marks, is the cost of a timing.
+    """
+
+    def __init__(self, scenario: Scenario) -> None:
+        flights = scenario.flights
+        self.scenario = scenario
+        self.cancelled = scenario.max_delay + 1
+        self.index = {flight.name: number for number, flight in enumerate(flights)}
+        self.resources = scenario.resources
+        self.resource_index = {resource: number for number, resource in enumerate(self.resources)}
+        self.airlines = tuple(scenario.by_airline)
+
+        counts = np.array([len(marks) for marks in scenario.marks.values()])
+        self.landing: Ints = np.cumsum(counts) - 1
+        self.takeoff: Ints = self.landing - counts + 1
+        self.flight: Ints = np.repeat(np.arange(len(flights)), counts)
+        self.due: Ints = np.fromiter(chain.from_iterable(scenario.marks.values()), dtype=np.int64)
+        sectors = {name: number for (name, kind), number in self.resource_index.items() if kind == "sector"}
+        routes = ([*([sectors[name] for name, _ in flight.route] or [-1]), -1] for flight in flights)
+        self.sector: Ints = np.fromiter(chain.from_iterable(routes), dtype=np.int64)
+        self.origin: Ints = np.array([self.resource_index[Resource(f.origin, "departure")] for f in flights])
+        self.destination: Ints = np.array([self.resource_index[Resource(f.destination, "arrival")] for f in flights])
+        airlines = {airline: number for number, airline in enumerate(self.airlines)}
+        self.airline: Ints = np.array([airlines[flight.airline] for flight in flights])
+        self.previous: Ints = np.array([self.index[f.previous] if f.previous else -1 for f in flights])
+        self.slack: Ints = np.array([scenario.slack(flight) for flight in flights])
+        self.least_delay: Ints = np.array([scenario.least_delay(flight) for flight in flights])
+
+        legs: list[int] = []
+        starts = []
+        for flight in flights:
+            name = None if flight.previous else flight.name
+            starts += [len(legs)] if name else []
+            while name:
+                legs.append(self.index[name])
+                name = scenario.onward.get(name)
+        self.legs: Ints = np.array(legs)
+        self.aircraft: Ints = np.array([*starts, len(legs)])
+        self.aircraft_of: Ints = np.repeat(np.arange(len(starts)), np.diff(self.aircraft))[np.argsort(self.legs)]
+
+        self.first_period = int(self.due.min())
+        self.periods = int(self.due.max()) + self.cancelled - self.first_period
+        self.capacity = self._capacity()
+        self.cost = self._cost()
+
+    def _capacity(self) -> Ints:
+        capacity = np.full((len(self.resources), self.periods), UNLIMITED, dtype=np.int64)
+        for resource, (start, end, rate) in self.scenario.capacities.rows():
+            if resource in self.resource_index:
+                span = slice(max(start - self.first_period, 0), max(end - self.first_period, 0))
+                capacity[self.resource_index[resource], span] = min(rate, UNLIMITED)
+        return capacity
+
+    def _cost(self) -> Floats:
+        scenario = self.scenario
+        curve = np.outer([f.weight for f in scenario.flights], np.arange(self.cancelled) ** (1.0 + scenario.epsilon))
+        cost = np.zeros((len(self.due), self.cancelled + 1))
+        cost[self.takeoff, :-1] = (1 - scenario.airborne_cost) * curve
+        cost[self.landing, :-1] = scenario.airborne_cost * curve
+        cost[self.landing, -1] = [scenario.cost(flight, None) for flight in scenario.flights]
+        return cost
+
+    def numbers(self, flights: Iterable[Flight | str]) -> Ints:
+        """The numbers of flights, given as objects or by name."""
+        return np.array([self.index[f if isinstance(f, str) else f.name] for f in flights], dtype=np.int64)
+
+    def timing(self, delays: Mapping[str, Delays | None]) -> Ints:
+        """A plan's delays as a timing. A flight that `delays` lacks counts as cancelled."""
+        flat = (delays.get(name) or (self.cancelled,) * len(marks) for name, marks in self.scenario.marks.items())
+        return np.fromiter(chain.from_iterable(flat), dtype=np.int64)
+
+    def delays(self, timing: Ints) -> dict[str, Delays | None]:
+        """A timing as a plan's delays."""
+        flat, edges = timing.tolist(), pairwise([*self.takeoff.tolist(), len(timing)])
+        return {
+            name: None if flat[first] == self.cancelled else tuple(flat[first:end])
+            for name, (first, end) in zip(self.index, edges, strict=True)
+        }
+
+    def load(self, timing: Ints) -> Ints:
+        """The flights in each cell, shaped like `capacity`."""
+        flown, at = timing < self.cancelled, self.due + timing - self.first_period
+
+        def count(resources: Ints, marks: Ints) -> Ints:
+            cells = (resources * self.periods + at[marks])[flown[marks]]
+            return np.bincount(cells, minlength=self.capacity.size).reshape(self.capacity.shape)
+
+        entries = np.flatnonzero(self.sector >= 0)
+        inside = np.cumsum(count(self.sector[entries], entries) - count(self.sector[entries], entries + 1), axis=1)
+        return inside + count(self.origin, self.takeoff) + count(self.destination, self.landing)

@@ -1,0 +1,66 @@
+"""The part of the space of plans that a model covers."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fairsky.model.arrays import Flags, Ints
+from fairsky.model.network import Network
+
+
+@dataclass(frozen=True)
+class Window:
+    """The `least` and `most` delay at each mark if its flight flies, and whether each flight may fly or be cancelled.
+
+    Every method returns a new window.
+    """
+
+    network: Network
+    least: Ints
+    most: Ints
+    may_fly: Flags
+    may_cancel: Flags
+
+    @classmethod
+    def whole(cls, network: Network) -> "Window":
+        """Every plan of the scenario. A flight that has reported an earliest time waits for it on the ground."""
+        longest = network.cancelled - 1
+        least = np.minimum(network.least_delay, longest)[network.flight]
+        anyone = np.ones(len(network.takeoff), dtype=bool)
+        return cls(network, least, np.full_like(least, longest), network.least_delay <= longest, anyone)
+
+    @classmethod
+    def at(cls, network: Network, timing: Ints) -> "Window":
+        """One plan alone."""
+        delays, cancelled = np.minimum(timing, network.cancelled - 1), timing[network.landing] == network.cancelled
+        return cls(network, delays, delays, ~cancelled, cancelled)
+
+    def where(self, flights: Flags, other: "Window") -> "Window":
+        """This window for the flagged flights, and `other` for the rest."""
+        marks = flights[self.network.flight]
+        return Window(
+            self.network,
+            np.where(marks, self.least, other.least),
+            np.where(marks, self.most, other.most),
+            np.where(flights, self.may_fly, other.may_fly),
+            np.where(flights, self.may_cancel, other.may_cancel),
+        )
+
+    def hull(self, other: "Window") -> "Window":
+        """The smallest window that holds both."""
+        first, second = self.where(self.may_fly, other), other.where(other.may_fly, self)
+        least, most = np.minimum(first.least, second.least), np.maximum(first.most, second.most)
+        return Window(self.network, least, most, self.may_fly | other.may_fly, self.may_cancel | other.may_cancel)
+
+    def holds(self, timing: Ints) -> bool:
+        """Whether a plan lies in the window."""
+        flight = self.network.flight
+        fits = self.may_fly[flight] & (self.least <= timing) & (timing <= self.most)
+        return bool(np.where(timing == self.network.cancelled, self.may_cancel[flight], fits).all())
+
+    def allowed(self) -> Flags:
+        """Whether each mark may take each delay, shaped like the network's `cost`."""
+        flight, delays = self.network.flight, np.arange(self.network.cancelled + 1)
+        allowed: Flags = (self.least[:, None] <= delays) & (delays <= self.most[:, None]) & self.may_fly[flight, None]
+        allowed[:, -1] = self.may_cancel[flight]
+        return allowed
