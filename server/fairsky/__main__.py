@@ -1,0 +1,6 @@
+"""`python -m fairsky`."""
+
+from fairsky.cli import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""The algorithms that find plans and prove bounds."""

@@ -1,0 +1,55 @@
+"""The one entry point of a Stage I solve."""
+
+import math
+from collections.abc import Sequence
+from typing import Literal, NamedTuple, get_args
+
+from fairsky.domain.errors import InputError, NoPlanError
+from fairsky.domain.result import Status
+from fairsky.model.arrays import Ints
+from fairsky.solve.clock import Clock
+from fairsky.solve.incumbent import Incumbent
+from fairsky.solve.problem import Problem
+from fairsky.solve.rbs import ration_by_schedule
+
+Method = Literal["auto", "monolithic"]
+
+
+class Solution(NamedTuple):
+    """The best timing found, its objective, a bound for the whole window, and why the solve stopped."""
+
+    timing: Ints
+    objective: float
+    bound: float | None
+    status: Status
+
+
+def solve(
+    problem: Problem, clock: Clock, *, gap: float = 0.001, method: Method = "auto", starts: Sequence[Ints] = ()
+) -> Solution:
+    """Minimise until the gap is reached or the clock expires.
+
+    The answer is never worse than any feasible one of `starts`, which default to network RBS. If the window forbids
+    cancellations there may be no plan, which raises `NoPlanError`.
+    """
+    if not 0 <= gap < math.inf:
+        raise InputError(f"the gap must be 0 or more, not {gap}")
+    if method not in get_args(Method):
+        raise InputError(f"unknown method {method!r}; choose auto or monolithic")
+    best = Incumbent(problem, clock, gap)
+    for start in starts or [ration_by_schedule(problem.window)]:
+        best.offer(start)
+    clock.lap("building")
+    if not clock.expired:
+        clock.run(lambda: _search(best, method))
+    clock.lap("solving")
+    timing, objective, bound = best.state()
+    if timing is None or objective is None:
+        raise NoPlanError("no plan fits the flights that cannot move" if best.closed else "no plan was found in time")
+    return Solution(timing, objective, bound, "optimal" if best.closed else clock.status)
+
+
+def _search(best: Incumbent, method: Method) -> None:
+    from fairsky.solve.exact import solve_monolithic
+
+    solve_monolithic(best)

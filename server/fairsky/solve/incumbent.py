@@ -1,0 +1,60 @@
+"""The best plan and the best bound so far."""
+
+import math
+import threading
+
+from fairsky.domain.result import relative_gap
+from fairsky.model.arrays import Ints
+from fairsky.solve.clock import Clock
+from fairsky.solve.problem import Problem
+
+
+class Incumbent:
+    """Shared by all steps of a solve, and safe to read at any moment."""
+
+    def __init__(self, problem: Problem, clock: Clock, gap: float) -> None:
+        self.problem, self.clock, self.gap = problem, clock, gap
+        self.timing: Ints | None = None
+        self.objective = math.inf
+        self.bound = -math.inf
+        self._lock = threading.Lock()
+
+    def offer(self, timing: Ints | None) -> bool:
+        """Keep a timing if it is feasible and better than the best so far."""
+        if timing is None or not self.problem.admits(timing):
+            return False
+        objective = self.problem.objective(timing)
+        with self._lock:
+            if objective >= self.objective - 1e-9:
+                return False
+            self.timing, self.objective = timing, objective
+        self._report()
+        return True
+
+    def prove(self, bound: float) -> None:
+        """Record a lower bound that holds for the whole problem."""
+        with self._lock:
+            if not bound > self.bound:
+                return
+            self.bound = bound
+        self._report()
+
+    def state(self) -> tuple[Ints | None, float | None, float | None]:
+        """The timing, its objective and the bound, each None while there is none."""
+        with self._lock:
+            bound = min(self.bound, self.objective)
+            return self.timing, None if self.timing is None else self.objective, bound if math.isfinite(bound) else None
+
+    @property
+    def closed(self) -> bool:
+        """Whether the gap is reached, or it is proven that there is no plan."""
+        gap = relative_gap(*self.state()[1:])
+        return self.bound >= self.objective - 1e-6 or (gap is not None and gap <= self.gap + 1e-9)
+
+    @property
+    def done(self) -> bool:
+        """Whether to stop."""
+        return self.closed or self.clock.expired
+
+    def _report(self) -> None:
+        self.clock.report(*self.state()[1:])

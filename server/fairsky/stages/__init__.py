@@ -1,0 +1,1 @@
+"""One function per step of flow management. The command line, the service and notebooks all call these."""
