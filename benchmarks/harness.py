@@ -1,0 +1,57 @@
+"""Runs commands as a user would, and measures them."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+SCENARIOS = SHARED / "scenarios"
+
+
+class Table(NamedTuple):
+    """Figures that stand in the manual between `<!-- benchmark: NAME -->` and `<!-- end -->`."""
+
+    name: str
+    columns: Sequence[str]
+    rows: Sequence[Sequence[object]]
+
+    def markdown(self) -> str:
+        """The table as text."""
+        lines = [self.columns, ["---"] * len(self.columns), *self.rows]
+        return "".join(f"| {' | '.join(map(str, line))} |\n" for line in lines)
+
+
+class Run(NamedTuple):
+    """The wall time and peak memory of a whole command, and the summary that it wrote, if any."""
+
+    seconds: float
+    megabytes: float
+    summary: dict[str, Any]
+
+
+def fairsky(*words: object, out: Path | None = None) -> Run:
+    """Run a command in a process of its own, with `--out out` if that is given."""
+    command = [sys.executable, "-m", "fairsky", *map(str, words), *(["--out", str(out)] if out else [])]
+    print("fairsky", *words, file=sys.stderr)
+    with tempfile.TemporaryFile("w+") as log:
+        started = time.monotonic()
+        process = subprocess.Popen(command, stdout=log, stderr=log)
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds, process.returncode = time.monotonic() - started, os.waitstatus_to_exitcode(status)
+        if process.returncode:
+            log.seek(0)
+            raise RuntimeError(f"{' '.join(command)} failed:\n{log.read()}")
+    summary = json.loads((out / "summary.json").read_text()) if out and (out / "summary.json").is_file() else {}
+    return Run(seconds, usage.ru_maxrss / 1024, summary)
+
+
+def check_plan(scenario: Path, result: Path) -> None:
+    """Have the independent checker confirm a plan folder."""
+    command = [sys.executable, SHARED / "tools/check_plan.py", scenario, result / "plan.csv"]
+    subprocess.run(list(map(str, command)), check=True, capture_output=True)
