@@ -19,7 +19,10 @@ Delays = tuple[int, ...]
 
 @dataclass(frozen=True, repr=False)
 class Scenario:
-    """A schedule with its capacities and costs. Building an inconsistent one raises `InputError`."""
+    """A schedule with its capacities and costs. Building an inconsistent one raises `InputError`.
+
+    `description` tells readers where the day comes from, for example that it is synthetic.
+    """
 
     start: datetime
     flights: tuple[Flight, ...]
@@ -29,6 +32,7 @@ class Scenario:
     airborne_cost: float = 2.0
     epsilon: float = 0.05
     cancellation_cost: float = 1000.0
+    description: str = field(default="", compare=False)
 
     __getstate__ = fields_only
 
@@ -100,6 +104,12 @@ class Scenario:
             entries = [(departure + minutes) // length for _, minutes in flight.route] or [departure // length]
             marks[flight.name] = (*entries, self.period(flight.arrival))
         return FrozenDict(marks)
+
+    @cached_property
+    def horizon(self) -> range:
+        """The periods from the first scheduled take-off to the last landing that any plan can have."""
+        first, last = min(flight.departure for flight in self.flights), max(flight.arrival for flight in self.flights)
+        return range(self.period(first), self.period(last) + self.max_delay + 1)
 
     @cached_property
     def resources(self) -> tuple[Resource, ...]:

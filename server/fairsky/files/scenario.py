@@ -13,6 +13,7 @@ from fairsky.domain.capacity import KINDS, Capacities, Rate, Resource
 from fairsky.domain.errors import Fault, InputError, InputWarning, suggestion
 from fairsky.domain.flight import Flight, flight_faults
 from fairsky.domain.scenario import Scenario
+from fairsky.files.folder import staged_folder
 from fairsky.files.table import CellError, Row, Table, read_table, write_table
 
 _SETTINGS = ("period_minutes", "max_delay_minutes", "airborne_cost", "epsilon", "cancellation_cost")
@@ -33,7 +34,9 @@ def load(folder: str | Path) -> Scenario:
         raise InputError(*faults)
     try:
         start = settings["start"].astimezone(UTC)
-        scenario = Scenario(start, flights, **{key: settings[key] for key in _SETTINGS})
+        scenario = Scenario(
+            start, flights, **{key: settings[key] for key in (*_SETTINGS, "description") if key in settings}
+        )
     except InputError as error:
         raise InputError(*(replace(fault, file=str(folder / "scenario.toml")) for fault in error.faults)) from None
     return scenario.with_capacities(_capacities(capacity_table, rates, scenario))
@@ -55,10 +58,17 @@ def read_toml(path: Path) -> dict[str, Any]:
         raise InputError(Fault(f"cannot be read: {error}", str(path))) from None
 
 
+def save_scenario(scenario: Scenario, out: str | Path) -> None:
+    """Write a scenario folder. An earlier one is replaced only once the new one is complete."""
+    with staged_folder(Path(out)) as folder:
+        write_scenario(scenario, folder)
+
+
 def write_scenario(scenario: Scenario, folder: Path) -> None:
     """Write a scenario's three files into `folder`, which the caller has staged."""
     folder.mkdir(exist_ok=True)
     settings = {"start": scenario.start, **{key: getattr(scenario, key) for key in _SETTINGS}}
+    settings |= {"description": scenario.description} if scenario.description else {}
     (folder / "scenario.toml").write_text(tomli_w.dumps(settings), encoding="utf-8")
     write_table(folder / "flights.csv", _FLIGHT + _FLIGHT_OPTIONAL, map(_flight_row, scenario.flights))
     write_capacities(scenario, folder / "capacities.csv")

@@ -1,0 +1,85 @@
+"""Where airports are, and which sectors a flight between two of them crosses.
+
+Sectors are a grid over the whole globe, each named for its south-west corner, as in `39N108W`. They stand in for
+real airspace, which the flight records do not describe.
+"""
+
+import math
+from functools import cache
+from typing import NamedTuple
+
+import airportsdata
+import numpy as np
+from numpy.typing import NDArray
+
+SECTOR_LATITUDE, SECTOR_LONGITUDE = 3, 6
+"""The size of a sector in degrees."""
+
+_EARTH_RADIUS_KM = 6371.0
+_STEP_KM = 20.0
+_SUCCESSORS = {"PFN": "ECP", "ISN": "XWA", "YUM": "NYL"}
+"""The nearest airport of today, for codes in the flight records that have gone out of use."""
+
+
+class Airport(NamedTuple):
+    """An airport's position in degrees, and the name of its time zone."""
+
+    latitude: float
+    longitude: float
+    zone: str
+
+
+@cache
+def airports() -> dict[str, Airport]:
+    """Every known airport, by IATA code, or by FAA identifier where it has none."""
+    listed = airportsdata.load().values()
+    known = {
+        entry[key]: Airport(entry["lat"], entry["lon"], entry["tz"])
+        for key in ("lid", "iata")
+        for entry in listed
+        if len(entry[key]) == 3
+    }
+    return {old: known[new] for old, new in _SUCCESSORS.items() if new in known} | known
+
+
+@cache
+def distance(origin: str, destination: str) -> float:
+    """Kilometres along the great circle."""
+    return _EARTH_RADIUS_KM * 2 * math.asin(min(1.0, math.dist(_direction(origin), _direction(destination)) / 2))
+
+
+def sector_of(airport: str) -> str:
+    """The sector above an airport."""
+    return _crossings(airport, airport)[0][0]
+
+
+def route(origin: str, destination: str, minutes: int) -> tuple[tuple[str, int], ...]:
+    """The sectors along the great circle, each with the minute of entry for a flight at even speed."""
+    entries = {int(share * minutes): sector for sector, share in _crossings(origin, destination)}
+    return tuple(zip(entries.values(), entries, strict=True))  # a sector left within the minute has dropped out
+
+
+@cache
+def _direction(code: str) -> NDArray[np.float64]:
+    latitude, longitude = map(math.radians, airports()[code][:2])
+    ring = math.cos(latitude)
+    return np.array([ring * math.cos(longitude), ring * math.sin(longitude), math.sin(latitude)])
+
+
+@cache
+def _crossings(origin: str, destination: str) -> tuple[tuple[str, float], ...]:
+    """Each sector on the way, with the share of the distance at which it is entered."""
+    kilometres = distance(origin, destination)
+    steps = int(kilometres / _STEP_KM) + 1
+    share, angle = np.arange(steps)[:, None] / steps, max(kilometres / _EARTH_RADIUS_KM, 1e-9)
+    x, y, z = (np.sin((1 - share) * angle) * _direction(origin) + np.sin(share * angle) * _direction(destination)).T
+    rows = np.degrees(np.arctan2(z, np.hypot(x, y))) // SECTOR_LATITUDE
+    columns = np.degrees(np.arctan2(y, x)) // SECTOR_LONGITUDE
+    turns = np.flatnonzero((rows[1:] != rows[:-1]) | (columns[1:] != columns[:-1])) + 1
+    return tuple((_sector(int(rows[step]), int(columns[step])), step / steps) for step in [0, *turns.tolist()])
+
+
+@cache
+def _sector(row: int, column: int) -> str:
+    south, west = row * SECTOR_LATITUDE, column * SECTOR_LONGITUDE
+    return f"{abs(south):02}{'S' if south < 0 else 'N'}{abs(west):03}{'W' if west < 0 else 'E'}"
