@@ -1,0 +1,16 @@
+"""The researcher's kit: Hypothesis strategies, a brute-force optimum, and checks of plugins and formulations."""
+
+from fairsky.testing.enumeration import brute_force
+from fairsky.testing.fairness import check_fairness_metric
+from fairsky.testing.formulations import contains, equivalent, is_integral
+from fairsky.testing.strategies import plans, scenarios
+
+__all__ = [
+    "brute_force",
+    "check_fairness_metric",
+    "contains",
+    "equivalent",
+    "is_integral",
+    "plans",
+    "scenarios",
+]

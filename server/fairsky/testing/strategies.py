@@ -1,0 +1,161 @@
+"""Hypothesis strategies for small, crowded networks. Each shrinks towards few flights and no special feature."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta
+from functools import cache
+from typing import TypeVar
+
+import numpy as np
+from hypothesis import note
+from hypothesis import strategies as st
+
+from fairsky.domain.capacity import Capacities, Cell, Rate, Resource
+from fairsky.domain.flight import Flight
+from fairsky.domain.plan import Plan
+from fairsky.domain.scenario import Delays, Scenario
+from fairsky.domain.settings import Scope
+from fairsky.model.network import Network
+from fairsky.model.window import Window
+from fairsky.testing.describe import describe_plan, describe_scenario
+from fairsky.testing.enumeration import fits, inbound_first, ways
+
+Value = TypeVar("Value")
+START = datetime(2030, 6, 1, tzinfo=UTC)
+PERIOD = timedelta(minutes=15)
+_index = cache(lambda count: st.sampled_from(range(count)))
+
+
+def _any(draw: st.DrawFn, *values: Value) -> Value:
+    """One of the values, shrinking towards the first."""
+    index: int = draw(_index(len(values)))
+    return values[index]
+
+
+def _mostly(draw: st.DrawFn, usual: Value, *rare: Value) -> Value:
+    """`usual` three times in four."""
+    return _any(draw, *[usual] * 3 * len(rare), *rare) if rare else usual
+
+
+@st.composite
+def scenarios(
+    draw: st.DrawFn,
+    *,
+    min_flights: int = 1,
+    max_flights: int = 5,
+    max_delay: int = 3,
+    sectors: bool = True,
+    connections: bool = True,
+) -> Scenario:
+    """Flights of up to three airlines that compete for three airports and two sectors, most of them landing at ORD.
+
+    `max_delay` is in periods of 15 minutes. There are closures, weights, cheap cancellations, reported earliest times
+    and turnarounds too short for the schedule. A failing example is printed flight by flight.
+    """
+    flights: list[Flight] = []
+    while len(flights) < min_flights or (len(flights) < max_flights and _any(draw, *range(12))):
+        parked = [f for f in flights if connections and all(other.previous != f.name for other in flights)]
+        inbound = _mostly(draw, None, *parked)
+        flights.append(_flight(draw, len(flights) + 1, inbound, sectors))
+    scenario = Scenario(
+        START,
+        tuple(flights),
+        max_delay_minutes=15 * _mostly(draw, max_delay, *range(max_delay)),
+        airborne_cost=_mostly(draw, 2.0, 1.0, 3.0),
+        epsilon=_any(draw, 0.0, 0.05, 0.5),
+        cancellation_cost=_mostly(draw, 100.0, 5.0),
+    )
+    rows = [(resource, rate) for resource in scenario.resources for rate in _rates(draw, scenario, resource)]
+    scenario = scenario.with_capacities(Capacities.from_rows(rows))
+    note(describe_scenario(scenario))
+    return scenario
+
+
+def _flight(draw: st.DrawFn, number: int, inbound: Flight | None, sectors: bool) -> Flight:
+    airline = inbound.airline if inbound else _any(draw, *"ABC")
+    origin = inbound.destination if inbound else _mostly(draw, "BOS", "DEN", "ORD")
+    destination = _mostly(draw, *(airport for airport in ("ORD", "BOS", "DEN") if airport != origin))
+    departure = (inbound.arrival if inbound else START) + PERIOD * _any(draw, 0, 1)
+    periods = _any(draw, 1, 2)
+    crossed = _any(draw, (), ("S1",), ("S1", "S2"), ("S2", "S1")) if sectors else ()
+    route = tuple((name, 15 * _any(draw, *range(periods + 1)) if step else 0) for step, name in enumerate(crossed))
+    flight = Flight(f"{airline}{number}", airline, origin, destination, departure, departure + PERIOD * periods)
+    return replace(
+        flight,
+        previous=inbound.name if inbound else None,
+        turnaround_minutes=15 * _any(draw, 0, 1, 2) if inbound else 0,
+        route=route,
+        weight=_mostly(draw, 1.0, 2.0, 5.0, 0.5, 0.0),
+        cancellation_cost=_mostly(draw, None, None, 2.0),
+        earliest=_mostly(draw, None, None, None, flight.arrival + PERIOD, flight.arrival + 2 * PERIOD),
+    )
+
+
+def _rates(draw: st.DrawFn, scenario: Scenario, resource: Resource) -> list[Rate]:
+    """A flat rate or none, and perhaps a closure that begins when some flight is due."""
+    flat = _any(draw, None, 1 if resource.kind == "arrival" else None, 1, 2)
+    end = max(marks[-1] for marks in scenario.marks.values()) + scenario.max_delay + 1
+    rates = [] if flat is None else [Rate(0, end, flat)]
+    cells = [cell for f in scenario.flights for cell in scenario.cells(f, [0] * len(scenario.marks[f.name]))]
+    due = sorted({period for used, period in cells if used == resource})
+    if due and (closed := _mostly(draw, 0, 1, 2)):
+        start = _any(draw, *due)
+        rates.append(Rate(start, start + closed, 0))
+    return rates
+
+
+@st.composite
+def plans(draw: st.DrawFn, scenario: Scenario | st.SearchStrategy[Scenario] | None = None) -> Plan:
+    """Any plan that keeps the rules, good or bad, with its slots. It shrinks towards no delay.
+
+    `scenario` is a small scenario or a strategy for one, by default `scenarios()`.
+    """
+    if not isinstance(scenario, Scenario):
+        scenario = draw(scenarios() if scenario is None else scenario)
+    chosen: dict[str, Delays | None] = {}
+    load: Counter[Cell] = Counter()
+    for flight in inbound_first(scenario):
+        possible = [way for way in ways(scenario, flight) if fits(scenario, flight, way, chosen, load)]
+        chosen[flight.name] = way = _way(draw, [way for way in possible if way])
+        load.update(scenario.cells(flight, way) if way else ())
+    plan = Plan(scenario, {flight.name: chosen[flight.name] for flight in scenario.flights}).with_slots()
+    note(describe_plan(plan))
+    return plan
+
+
+def _way(draw: st.DrawFn, flown: list[Delays]) -> Delays | None:
+    """Often the least or the longest delay, since side by side they make reversals."""
+    choice = _any(draw, *["least", "longest", "any"] * 3, "cancelled") if flown else "cancelled"
+    if choice == "cancelled":
+        return None
+    return _any(draw, *flown) if choice == "any" else flown[0 if choice == "least" else -1]
+
+
+@st.composite
+def scopes(draw: st.DrawFn, scenario: Scenario) -> Scope:
+    """Where order counts. It shrinks towards every airport and sector."""
+
+    def some(names: Sequence[str]) -> tuple[str, ...]:
+        return tuple(name for name in names if _mostly(draw, True, False))
+
+    sectors = some([resource.name for resource in scenario.resources if resource.kind == "sector"])
+    scope = Scope(None if _mostly(draw, True, False) else some(scenario.busiest()), sectors)
+    note(repr(scope))
+    return scope
+
+
+@st.composite
+def windows(draw: st.DrawFn, plan: Plan) -> Window:
+    """A window that holds the plan, with each flight free, fixed or narrowed. It shrinks towards the whole."""
+    network = Network(plan.scenario)
+    window, fixed = Window.whole(network), Window.at(network, network.timing(plan.delays))
+    for number, flight in enumerate(plan.scenario.flights):
+        if (freedom := _any(draw, "free", "fixed", "narrowed")) == "free":
+            continue
+        other = _any(draw, *ways(plan.scenario, flight)) if freedom == "narrowed" else plan.delays[flight.name]
+        narrow = fixed.hull(Window.at(network, network.timing({flight.name: other})))
+        window = narrow.where(np.arange(len(network.takeoff)) == number, window)
+        also = "" if other == plan.delays[flight.name] else f", or anywhere up to {other or 'cancelled'}"
+        note(f"The model holds {flight.name} at {plan.delays[flight.name] or 'cancelled'}{also}")
+    return window
