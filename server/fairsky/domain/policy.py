@@ -1,0 +1,71 @@
+"""What to do as the weather shows itself."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple
+
+from fairsky.domain.frozen import freeze
+from fairsky.domain.plan import Plan
+from fairsky.domain.result import Sheet, Status, relative_gap
+from fairsky.domain.scenario import Scenario
+from fairsky.domain.weather import Weather
+
+PolicyKind = Literal["tree", "affine"]
+Goal = Literal["worst", "expected"]
+
+
+class Branch(NamedTuple):
+    """The audited plan for one outcome. Its scenario holds that outcome's capacities."""
+
+    name: str
+    probability: float
+    plan: Plan
+
+
+@dataclass(frozen=True, repr=False)
+class Policy:
+    """A way to fly `scenario` through `weather`. `observe` turns it into the plan to follow at a given time.
+
+    `opening` is the audited plan to follow before anything is seen, and `stages` are the periods at whose start the
+    policy takes in what has been seen. A tree has one of `branches` for each outcome, and its `objective` is their
+    worst cost, or their mean if that was minimised. The `objective` of an affine policy is the worst case of rules
+    that fly fractions of flights, so it is not the cost of any plan.
+    """
+
+    kind: PolicyKind
+    scenario: Scenario
+    weather: Weather
+    opening: Plan
+    stages: tuple[int, ...]
+    status: Status
+    objective: float
+    bound: float | None = None
+    seconds: float = 0.0
+    branches: tuple[Branch, ...] = ()
+    details: Mapping[str, Any] = field(default_factory=dict)
+    sheets: Mapping[str, Sheet] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        freeze(self, "details", "sheets")
+
+    def __repr__(self) -> str:
+        return f"<Policy {self.kind}, {self.status}: objective {self.objective:.3f}, bound {self.bound}>"
+
+    @property
+    def gap(self) -> float | None:
+        """How far above the bound the objective may be, as a share of the objective."""
+        return relative_gap(self.objective, self.bound)
+
+    def summary(self) -> dict[str, Any]:
+        """What `summary.json` holds."""
+        return {
+            "policy": self.kind,
+            "status": self.status,
+            "objective": self.objective,
+            "bound": self.bound,
+            "gap": self.gap,
+            "seconds": round(self.seconds, 3),
+            "fractional": self.kind == "affine",
+            "stages": [self.scenario.time(period).isoformat() for period in self.stages],
+            **self.details,
+        }

@@ -1,0 +1,100 @@
+"""One plan that fits every outcome of the weather (thesis section 4.5)."""
+
+from collections.abc import Iterable, Mapping
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import replace
+from threading import Event
+from typing import Any
+
+from fairsky.domain.plan import Plan
+from fairsky.domain.result import Result
+from fairsky.domain.scenario import Scenario
+from fairsky.domain.weather import Weather
+from fairsky.model.network import UNLIMITED, Network
+from fairsky.model.window import Window
+from fairsky.plugins.forecast import Forecast
+from fairsky.solve.clock import Clock, OnProgress, ShouldStop
+from fairsky.solve.engine import Method
+from fairsky.solve.incumbent import Incumbent
+from fairsky.solve.problem import Problem, fairness_terms
+from fairsky.stages.allocate import plan, restricted
+from fairsky.stages.conclude import conclude
+
+_PATIENCE, _PATIENCE_SECONDS = 0.25, 2.0
+"""How long the deterministic solve may outlast the robust one: this share of its time, or at least these seconds."""
+
+
+def robust(
+    scenario: Scenario,
+    weather: Weather,
+    *,
+    fairness: Mapping[str, float] | None = None,
+    fair_airports: int | Iterable[str] | None = None,
+    fair_sectors: Iterable[str] = (),
+    cuts: Iterable[str] = (),
+    connections: bool = True,
+    method: Method = "auto",
+    gap: float = 0.001,
+    time_limit: float = 60.0,
+    start: Plan | None = None,
+    progress: OnProgress | None = None,
+    stop: ShouldStop | None = None,
+) -> Result:
+    """The best plan that fits every outcome of `weather`. The other arguments are those of `plan`.
+
+    The plan's scenario has the lowest capacity that each period can have. The details compare it with the
+    deterministic plan, which ignores the weather and is solved at the same time.
+    """
+    clock, enough = Clock(time_limit, progress, stop), Event()
+    forecast = Forecast(weather, restricted(scenario, cuts, connections))
+    choices: dict[str, Any] = {"fairness": fairness, "connections": connections, "gap": gap, "start": start}
+    choices |= {"fair_airports": _reusable(fair_airports), "fair_sectors": _reusable(fair_sectors)}
+    with ThreadPoolExecutor(1) as aside:
+        calm = aside.submit(plan, forecast.scenario, **choices, time_limit=clock.remaining, stop=enough.is_set)
+        try:
+            if method == "monolithic":
+                result = _by_counterpart(forecast, plan(forecast.lowest, **choices, time_limit=0), clock, gap)
+            else:
+                control: dict[str, Any] = {"time_limit": clock.remaining, "progress": progress, "stop": stop}
+                result = plan(forecast.lowest, **choices, method=method, **control)
+            if result.status != "interrupted":
+                wait([calm], max(_PATIENCE * clock.elapsed, _PATIENCE_SECONDS))
+        finally:
+            enough.set()
+    details = {**result.details, "weather": weather.set, **_comparison(result, calm.result())}
+    return replace(result, seconds=clock.elapsed, details=details)
+
+
+def _reusable(names: int | Iterable[str] | None) -> int | Iterable[str] | None:
+    return names if names is None or isinstance(names, int | str) else tuple(names)
+
+
+def _by_counterpart(forecast: Forecast, first: Result, clock: Clock, gap: float) -> Result:
+    """Improve on a first plan by solving the robust counterpart."""
+    from fairsky.solve.robust import solve_counterpart
+
+    network, settings = Network(first.plan.scenario), first.plan.settings
+    best = Incumbent(Problem(Window.whole(network), fairness_terms(settings)), clock, gap)
+    best.offer(network.timing(first.plan.delays))
+    clock.run(lambda: solve_counterpart(best, Network(forecast.scenario), forecast.polyhedron()))
+    timing, _, bound = best.state()
+    made = first.plan if timing is None else Plan(network.scenario, network.delays(timing), settings).with_slots()
+    status = "optimal" if best.closed else clock.status if clock.expired else "feasible"
+    return conclude(made, clock, status, bound=bound, details={"rbs": first.details["rbs"]})
+
+
+def _comparison(safe: Result, calm: Result) -> dict[str, Any]:
+    """The figures of section 4.6."""
+    full, left = Network(calm.plan.scenario).capacity, Network(safe.plan.scenario).capacity
+    if safe.objective < calm.objective and (left <= full).all():
+        calm = replace(calm, plan=safe.plan, objective=safe.objective)
+    limited = (full < UNLIMITED) & (left < UNLIMITED)
+    total, price = int(full[limited].sum()), safe.objective - calm.objective
+    landings = [(safe.plan.landing(name), calm.plan.landing(name)) for name in safe.plan.delays]
+    return {
+        "deterministic": {"objective": calm.objective, "bound": calm.bound, "gap": calm.gap},
+        "price_of_robustness": round(price, 4),
+        "price_of_robustness_percent": round(100 * price / calm.objective, 4) if calm.objective else None,
+        "capacity_reduction": round(100 * int((full - left)[limited].sum()) / total, 4) if total else 0.0,
+        "schedule_deviation": sum(late - early for late, early in landings if late is not None and early is not None),
+    }
