@@ -1,0 +1,53 @@
+"""`fairsky frontier`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from fairsky.cli import console, options
+from fairsky.cli.scheduler import scheduler, workers
+
+
+def _weights(_: click.Context, __: click.Parameter, value: str | None) -> list[float] | None:
+    try:
+        return None if value is None else [float(weight) for weight in value.split(",")]
+    except ValueError:
+        raise click.BadParameter(f"cannot read {value!r}; write it like 0.5,2,10") from None
+
+
+@click.command(context_settings={"default_map": {"time_limit": 120.0}})
+@options.scenario
+@options.out
+@click.option("--metric", default="reversal", show_default=True, help="The fairness metric to trade against cost.")
+@click.option("--points", type=click.IntRange(min=2), default=6, show_default=True, help="The most plans to solve.")
+@click.option("--weights", callback=_weights, metavar="W,W,...", help="Solve at these weights, and choose none.")
+@options.time_limit
+@options.gap
+@options.restrictions
+@scheduler
+@workers
+def command(
+    scenario: Path, out: Path, time_limit: float, scheduler: str | None, workers: int | None, **choices: Any
+) -> None:
+    """Show what fairness costs: the plans from the cheapest to the fairest."""
+    from fairsky.files.folder import check_output
+    from fairsky.files.frontier import save_frontier
+    from fairsky.files.scenario import load
+    from fairsky.solve.executor import Executor
+    from fairsky.stages.frontier import frontier
+
+    check_output(out, ["frontier.csv", "summary.json"])
+    day = load(scenario)
+    plans = len(choices["weights"]) + 1 if choices["weights"] else choices["points"]
+    with Executor(scheduler, workers) as executor, console.solving(time_limit, plans * len(day.flights)) as control:
+        curve = frontier(day, executor=executor, **choices, **control)
+    save_frontier(curve, out)
+    click.echo(f"{'point':>5} {'weight':>9} {'cost':>12} {'extra':>8} {curve.metric:>17} {'gap':>8}")
+    sheet = curve.sheet()
+    for row in (dict(zip(sheet.columns, values, strict=True)) for values in sheet.rows):
+        click.echo(
+            f"{row['point']:5} {row['weight']:9g} {console.number(row['cost']):>12} "
+            f"{console.percent(row['extra_cost']):>8} {row['figure']:17,g} {console.percent(row['gap']):>8}"
+        )
+    click.echo(f"Wrote {out / 'frontier.csv'}, and each plan under {out / 'points'}, in {console.elapsed():.1f} s")
