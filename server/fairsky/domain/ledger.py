@@ -1,14 +1,14 @@
 """Who owns which arrival slot."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections import Counter, defaultdict
+from collections.abc import Container, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import count
 from string import ascii_uppercase
 from typing import NamedTuple
 
-from fairsky.domain.capacity import Resource
+from fairsky.domain.capacity import Cell, Resource
 from fairsky.domain.frozen import FrozenDict, fields_only, freeze
 from fairsky.domain.scenario import Delays, Scenario
 
@@ -22,6 +22,11 @@ class Slot(NamedTuple):
     owner: str
     flight: str | None = None
     held: bool = False
+
+    @property
+    def cell(self) -> Cell:
+        """The capacity that this slot is a unit of."""
+        return Resource(self.airport, "arrival"), self.period
 
 
 @dataclass(frozen=True, repr=False)
@@ -39,6 +44,11 @@ class Ledger:
     def by_flight(self) -> Mapping[str, Slot]:
         """The slot of each flight that has one."""
         return FrozenDict({slot.flight: slot for slot in self.slots.values() if slot.flight})
+
+    @cached_property
+    def held(self) -> Mapping[Cell, int]:
+        """How many open slots are held back in each cell. Any other cell reads 0."""
+        return Counter(slot.cell for slot in self.slots.values() if slot.held)
 
     def updated(self, slots: Iterable[Slot]) -> "Ledger":
         """This ledger with `slots` added, or put in the place of their namesakes."""
@@ -81,8 +91,7 @@ class Ledger:
                     slots[own.name] = own._replace(flight=flight.name, held=False)
                 else:
                     strangers.append(flight)
-            stem = slot_stem(scenario, airport, period)
-            fresh = (name for n in count() if (name := stem + slot_letters(n)) not in slots)
+            fresh = fresh_names(scenario, airport, period, slots)
             for flight in strangers:
                 if unused and capacity is not None and dealt[place] >= capacity:
                     name = unused.pop(0).name
@@ -95,10 +104,11 @@ class Ledger:
         return Ledger(slots)
 
 
-def slot_stem(scenario: Scenario, airport: str, period: int) -> str:
-    """A slot's name without its letter: airport, then day, hour and minute."""
+def fresh_names(scenario: Scenario, airport: str, period: int, taken: Container[str]) -> Iterator[str]:
+    """The slot names of a period that are not `taken`: airport, then day, hour and minute, then letters."""
     time = scenario.time(period)
-    return f"{airport}.{time.day:02}{time.hour:02}{time.minute:02}"
+    stem = f"{airport}.{time.day:02}{time.hour:02}{time.minute:02}"
+    return (name for index in count() if (name := stem + slot_letters(index)) not in taken)
 
 
 def slot_letters(index: int) -> str:

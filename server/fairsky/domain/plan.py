@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from datetime import datetime, timedelta
 from functools import cached_property
 from typing import Any
 
@@ -62,10 +63,24 @@ class Plan:
         delays = self.delays[flight]
         return self.scenario.marks[flight][-1] + delays[-1] if delays else None
 
+    def has_left(self, flight: str, now: datetime | None = None) -> bool:
+        """Whether a flight takes off before `now`, which defaults to the time of the plan's program."""
+        now, delays = now or self.settings.program.now, self.delays[flight]
+        if now is None or delays is None:
+            return False
+        wait = timedelta(minutes=delays[0] * self.scenario.period_minutes)
+        return self.scenario.by_name[flight].departure + wait < now
+
+    def pinned(self, flight: str, now: datetime | None = None) -> str:
+        """Why a flight may not be given another slot, or nothing if it may."""
+        if flight in self.settings.program.frozen:
+            return f"{flight} is frozen by the authority"
+        return f"{flight} has already left" if self.has_left(flight, now) else ""
+
     def moved(self, delays: Mapping[str, Delays | None], note: str = "", **changes: Any) -> "Plan":
         """This plan with new delays for some flights, whose reason becomes `note`, and with other fields changed.
 
-        The ledger does not follow by itself. A `scenario` among the changes must keep every schedule and route.
+        The ledger does not follow by itself. A `scenario` among the changes must keep every schedule, route and cost.
         """
         delays = {name: new for name, new in delays.items() if new != self.delays[name]}
         notes = {name: old for name, old in self.notes.items() if name not in delays}
@@ -78,6 +93,10 @@ class Plan:
                 load.subtract(self.scenario.cells(flight, old) if old else ())
                 load.update(self.scenario.cells(flight, new) if new else ())
             vars(plan)["load"] = load
+        if "cost" in vars(self):
+            cost, flights = self.scenario.cost, self.scenario.by_name
+            steps = (cost(flights[name], new) - cost(flights[name], self.delays[name]) for name, new in delays.items())
+            vars(plan)["cost"] = max(0.0, round(self.cost + sum(steps), 9))
         return plan
 
     def with_slots(self) -> "Plan":

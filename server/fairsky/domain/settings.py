@@ -1,12 +1,17 @@
 """The choices that a plan was made under, which later stages keep."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
+from datetime import datetime
+from typing import Any
 
 from fairsky.domain.capacity import Kind
 from fairsky.domain.errors import Fault, InputError, suggestion
 from fairsky.domain.frozen import freeze
+from fairsky.domain.program import Program, listed
 from fairsky.domain.scenario import Scenario
+
+_TIMES = ("start", "end", "now")
 
 
 @dataclass(frozen=True)
@@ -27,16 +32,11 @@ class Scope:
             airports = scenario.busiest(airports)
         if sectors == "all":
             sectors = [resource.name for resource in scenario.resources if resource.kind == "sector"]
-        scope = cls(None if airports is None else _names(airports), _names(sectors))
+        scope = cls(None if airports is None else listed(airports), listed(sectors))
         faults = _unknown(scenario, scope.airports or (), "arrival") + _unknown(scenario, scope.sectors, "sector")
         if faults:
             raise InputError(*faults)
         return scope
-
-
-def _names(names: Iterable[str]) -> tuple[str, ...]:
-    listed = names.split(",") if isinstance(names, str) else names
-    return tuple(dict.fromkeys(name.strip() for name in listed if name.strip()))
 
 
 def _unknown(scenario: Scenario, names: Iterable[str], kind: Kind) -> list[Fault]:
@@ -47,11 +47,47 @@ def _unknown(scenario: Scenario, names: Iterable[str], kind: Kind) -> list[Fault
 
 @dataclass(frozen=True)
 class Settings:
-    """The weight of each fairness metric, where fairness counts, and whether aircraft connections hold."""
+    """The weight of each fairness metric, where fairness counts, whether connections hold, and what is controlled."""
 
     fairness: Mapping[str, float] = field(default_factory=dict)
     scope: Scope = field(default_factory=Scope)
     connections: bool = True
+    program: Program = field(default_factory=Program)
 
     def __post_init__(self) -> None:
         freeze(self, "fairness")
+
+    @classmethod
+    def choose(
+        cls,
+        scenario: Scenario,
+        fairness: Mapping[str, float] | None = None,
+        fair_airports: int | Iterable[str] | None = None,
+        fair_sectors: Iterable[str] = (),
+        connections: bool = True,
+        program: Program | None = None,
+    ) -> "Settings":
+        """Settings whose names are checked against the scenario, from the arguments of `fairsky.plan`."""
+        if program:
+            program.check(scenario)
+        return cls(
+            fairness or {}, Scope.choose(scenario, fair_airports, fair_sectors), connections, program or Program()
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        """The settings as values that JSON can hold."""
+        plain = asdict(self)
+        plain["program"] |= {name: time.isoformat() for name in _TIMES if (time := plain["program"][name])}
+        return plain
+
+    @classmethod
+    def from_dict(cls, plain: Mapping[str, Any]) -> "Settings":
+        """The inverse of `to_dict`."""
+        airports, program = plain["scope"]["airports"], dict(plain.get("program", {}))
+        program |= {name: datetime.fromisoformat(program[name]) for name in _TIMES if program.get(name)}
+        return cls(
+            {name: float(weight) for name, weight in plain["fairness"].items()},
+            Scope(None if airports is None else tuple(airports), tuple(plain["scope"]["sectors"])),
+            bool(plain["connections"]),
+            Program(**program),
+        )

@@ -2,7 +2,7 @@
 
 import json
 import warnings
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +12,7 @@ from fairsky.domain.ledger import Ledger, Slot
 from fairsky.domain.plan import Plan
 from fairsky.domain.result import Result
 from fairsky.domain.scenario import Scenario
-from fairsky.domain.settings import Scope, Settings
+from fairsky.domain.settings import Settings
 from fairsky.files.folder import staged_folder, write_json
 from fairsky.files.plan import read_delays, write_plan
 from fairsky.files.scenario import load, write_scenario
@@ -39,7 +39,7 @@ def write_result(result: Result, folder: Path) -> dict[str, Any]:
         for slot in sorted(plan.ledger.slots.values(), key=lambda slot: (slot.airport, slot.period, slot.name))
     ]
     write_table(folder / "slots.csv", _SLOT, slots)
-    state = {"settings": asdict(plan.settings), "cancelled_by": plan.cancelled_by, "notes": plan.notes}
+    state = {"settings": plan.settings.to_dict(), "cancelled_by": plan.cancelled_by, "notes": plan.notes}
     write_json(folder / "state.json", {"format": FORMAT, **state})
     for name, sheet in result.sheets.items():
         write_table(folder / f"{name}.csv", *sheet)
@@ -99,11 +99,8 @@ def _read_state(path: Path) -> dict[str, Any]:
         state = json.loads(path.read_text(encoding="utf-8"))
         if state["format"] > FORMAT:
             raise InputError(Fault(f"has format {state['format']}, which needs a later fairsky", str(path)))
-        settings, scope = state["settings"], state["settings"]["scope"]
-        airports = None if scope["airports"] is None else tuple(scope["airports"])
-        fairness = {name: float(weight) for name, weight in settings["fairness"].items()}
         return {
-            "settings": Settings(fairness, Scope(airports, tuple(scope["sectors"])), bool(settings["connections"])),
+            "settings": Settings.from_dict(state["settings"]),
             "cancelled_by": dict(state["cancelled_by"]),
             "notes": dict(state["notes"]),
         }

@@ -1,0 +1,33 @@
+"""Compression: the authority fills the slots that airlines have left open."""
+
+from collections.abc import Iterable
+from datetime import datetime, timedelta
+
+from fairsky.domain.change import Change
+from fairsky.domain.errors import Fault, InputError
+from fairsky.domain.plan import Plan
+from fairsky.domain.result import Result
+from fairsky.solve.amend import amend
+from fairsky.solve.board import Board
+from fairsky.solve.clock import Clock
+from fairsky.solve.compression import compress_board
+from fairsky.stages.moves import conclude_board
+
+
+def compress(
+    plan: Plan, changes: Iterable[Change] = (), *, now: datetime | None = None, notice_minutes: float = 0
+) -> Result:
+    """Apply the airlines' changes, then move flights up until no usable slot is empty while a later flight waits.
+
+    An open slot goes to its owner's next flight that can use it, else to anyone's, and the owner gets the slot that is
+    vacated. Compression moves no flight later, and leaves held slots and frozen flights alone. Given `now`, it moves
+    no flight that leaves, or would then leave, within the notice.
+    """
+    clock, board = Clock(), Board(plan, now)
+    if not 0 <= notice_minutes <= 1e6:
+        raise InputError(Fault(f"must be between 0 and a million, not {notice_minutes}", field="notice_minutes"))
+    amend(board, changes)
+    if board.now:
+        board.now += timedelta(minutes=notice_minutes)
+    compress_board(board)
+    return conclude_board(board, clock)
