@@ -19,6 +19,9 @@ from fairsky.solve.highs import solve_highs
 from fairsky.testing.contract import contract_settings, named_plugin
 from fairsky.testing.strategies import plans, scenarios, scopes, windows
 
+_DAYS = scenarios() | scenarios(min_flights=8, max_flights=8, max_delay=4, capacities=False)
+"""Days with no capacities leave room for plans with many reversals."""
+
 
 def check_fairness_metric(metric: FairnessMetric | str, *, examples: int = 100) -> None:
     """Raise `AssertionError`, with the smallest example found, unless a metric or an installed name keeps its contract.
@@ -31,7 +34,7 @@ def check_fairness_metric(metric: FairnessMetric | str, *, examples: int = 100) 
     @contract_settings(examples)
     @given(st.data())
     def contract(data: st.DataObject) -> None:
-        plan = data.draw(plans(scenarios(max_flights=8)))
+        plan = data.draw(plans(_DAYS))
         scope = data.draw(scopes(plan.scenario))
         figure = float(plugin.measure(plan, scope))
         if not 0 <= figure < math.inf:

@@ -47,11 +47,13 @@ def scenarios(
     max_delay: int = 3,
     sectors: bool = True,
     connections: bool = True,
+    capacities: bool = True,
 ) -> Scenario:
     """Flights of up to three airlines that compete for three airports and two sectors, most of them landing at ORD.
 
     `max_delay` is in periods of 15 minutes. There are closures, weights, cheap cancellations, reported earliest times
-    and turnarounds too short for the schedule. A failing example is printed flight by flight.
+    and turnarounds too short for the schedule. Each flag can leave a feature out. A failing example is printed flight
+    by flight.
     """
     flights: list[Flight] = []
     while len(flights) < min_flights or (len(flights) < max_flights and _any(draw, *range(12))):
@@ -66,7 +68,8 @@ def scenarios(
         epsilon=_any(draw, 0.0, 0.05, 0.5),
         cancellation_cost=_mostly(draw, 100.0, 5.0),
     )
-    rows = [(resource, rate) for resource in scenario.resources for rate in _rates(draw, scenario, resource)]
+    limited = scenario.resources if capacities else ()
+    rows = [(resource, rate) for resource in limited for rate in _rates(draw, scenario, resource)]
     scenario = scenario.with_capacities(Capacities.from_rows(rows))
     note(describe_scenario(scenario))
     return scenario
