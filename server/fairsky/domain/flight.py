@@ -1,10 +1,23 @@
 """A scheduled flight, and what can be wrong with a list of them."""
 
-import math
+import re
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from itertools import islice
+from operator import attrgetter
 from typing import NamedTuple
+
+from fairsky.domain.limits import (
+    MAX_COST,
+    MAX_NAME_LENGTH,
+    MAX_ROUTE_SECTORS,
+    MAX_TURNAROUND_MINUTES,
+    MAX_WEIGHT,
+    YEARS,
+)
+
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufdd0-\ufdef]")
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,31 +66,63 @@ def flight_faults(flights: Sequence[Flight], unreadable: Collection[str] = ()) -
         elif onward.setdefault(flight.previous, flight.name) != flight.name:
             cause = f"{onward[flight.previous]} and {flight.name} both continue the aircraft of {flight.previous}"
             faults.append(FlightFault(i, "previous", cause))
-    return sorted([*faults, *_loops(flights, positions)])
+    return sorted([*faults, *_name_faults(flights), *_loops(flights, positions)])
+
+
+def _name_faults(flights: Sequence[Flight]) -> Iterator[FlightFault]:
+    for column, attribute in ("flight", "name"), ("airline",) * 2, ("origin",) * 2, ("destination",) * 2:
+        names = list(map(attrgetter(attribute), flights))
+        if bad := {name: cause for name in set(names) if (cause := name_fault(name))}:
+            yield from (FlightFault(i, column, bad[name]) for i, name in enumerate(names) if name in bad)
+    sectors = {sector for flight in flights for sector, _ in flight.route}
+    if bad := {name: cause for name in sectors if (cause := name_fault(name) or _spaced(name))}:
+        for i, flight in enumerate(flights):
+            yield from islice((FlightFault(i, "route", bad[name]) for name, _ in flight.route if name in bad), 1)
+
+
+def name_fault(name: str) -> str:
+    """Why a text cannot name a flight, an airline or a resource, or nothing if it can."""
+    if not isinstance(name, str) or not name:
+        return f"a name must be text that is not empty, not {name!r}"
+    if len(name) > MAX_NAME_LENGTH:
+        return f"the name {name[:20]!r}... is longer than the limit of {MAX_NAME_LENGTH} characters"
+    return f"the name {name!r} holds a control character" if _CONTROL.search(name) else ""
+
+
+def _spaced(sector: str) -> str:
+    return "" if sector.split() == [sector] else f"the sector name {sector!r} holds a space"
 
 
 def _own_faults(flight: Flight) -> Iterator[tuple[str, str]]:
-    if not (flight.name and flight.airline and flight.origin and flight.destination):
-        yield "flight", "a flight needs a name, an airline, an origin and a destination"
-    if any(time and time.tzinfo is None for time in (flight.departure, flight.arrival, flight.earliest)):
-        yield "departure", f"the times of {flight.name} need a time zone"
-        return
-    minutes = (flight.arrival - flight.departure).total_seconds() / 60
-    if minutes < 0:
+    for column, time in ("departure", flight.departure), ("arrival", flight.arrival), ("earliest", flight.earliest):
+        if time and not (time.tzinfo and time.year in YEARS):
+            yield column, f"the times of {flight.name} need a time zone, and a year from {YEARS[0]} to {YEARS[-1]}"
+            return
+    if flight.arrival < flight.departure:
         yield "arrival", f"{flight.name} has its arrival before its departure"
-    elif flight.route:
-        entries = [entry for _, entry in flight.route]
-        if entries[0] != 0:
-            yield "route", f"the first sector of {flight.name} must be entered at minute 0"
-        elif entries != sorted(entries):
-            yield "route", f"the sector entries of {flight.name} go back in time"
-        elif entries[-1] > minutes:
-            yield "route", f"{flight.name} enters {flight.route[-1][0]} after it has landed"
+    elif flight.route and (cause := _route_fault(flight)):
+        yield "route", cause
     if flight.turnaround_minutes < 0:
         yield "turnaround_minutes", f"{flight.name} has a negative turnaround"
-    for column, value in ("weight", flight.weight), ("cancellation_cost", flight.cancellation_cost or 0):
-        if not 0 <= value < math.inf:
-            yield column, f"the {column} of {flight.name} must be a number, 0 or more, not {value}"
+    elif flight.turnaround_minutes > MAX_TURNAROUND_MINUTES:
+        yield "turnaround_minutes", f"{flight.name} passes the limit of {MAX_TURNAROUND_MINUTES:,} minutes"
+    if not 0 <= flight.weight <= MAX_WEIGHT:
+        yield "weight", f"the weight of {flight.name} must be from 0 to {MAX_WEIGHT:g}, not {flight.weight}"
+    if not 0 <= (cost := flight.cancellation_cost or 0) <= MAX_COST:
+        yield "cancellation_cost", f"the cost of cancelling {flight.name} must be from 0 to {MAX_COST:g}, not {cost}"
+
+
+def _route_fault(flight: Flight) -> str:
+    entries = [entry for _, entry in flight.route]
+    if len(entries) > MAX_ROUTE_SECTORS:
+        return f"the route of {flight.name} has more than the limit of {MAX_ROUTE_SECTORS} sectors"
+    if entries[0] != 0:
+        return f"the first sector of {flight.name} must be entered at minute 0"
+    if entries != sorted(entries):
+        return f"the sector entries of {flight.name} go back in time"
+    if entries[-1] * 60 > (flight.arrival - flight.departure).total_seconds():
+        return f"{flight.name} enters {flight.route[-1][0]} after it has landed"
+    return ""
 
 
 def _loops(flights: Sequence[Flight], positions: dict[str, int]) -> Iterator[FlightFault]:

@@ -7,11 +7,13 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from functools import cached_property
+from operator import attrgetter
 
-from fairsky.domain.capacity import Capacities, Cell, Resource
+from fairsky.domain.capacity import KINDS, Capacities, Cell, Resource
 from fairsky.domain.errors import Fault, InputError
-from fairsky.domain.flight import Flight, flight_faults
+from fairsky.domain.flight import Flight, flight_faults, name_fault
 from fairsky.domain.frozen import FrozenDict, fields_only
+from fairsky.domain.limits import MAX_CELLS, MAX_CHOICES, MAX_FLIGHTS, MAX_PERIODS, setting_faults
 
 Delays = tuple[int, ...]
 """A flight's delay in periods at each mark: take-off, each later sector entry, and landing."""
@@ -38,27 +40,44 @@ class Scenario:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "flights", tuple(self.flights))
-        faults = [*self._setting_faults(), *(Fault(f.cause, field=f.column) for f in flight_faults(self.flights))]
-        faults += [
-            Fault(f"{resource} has a negative capacity", field="capacity")
-            for resource, rate in self.capacities.rows()
-            if rate.capacity < 0
-        ]
-        if faults:
+        if not 0 < len(self.flights) <= MAX_FLIGHTS:
+            cause = f"a scenario needs at least one flight, and at most the limit of {MAX_FLIGHTS:,}"
+            raise InputError(Fault(f"{cause}; this one has {len(self.flights):,}", field="flights"))
+        faults = [*setting_faults(vars(self)), *(Fault(f.cause, field=f.column) for f in flight_faults(self.flights))]
+        faults += self._capacity_faults()
+        if faults := faults or list(self._size_faults()):
             raise InputError(*faults)
 
     def __repr__(self) -> str:
         return f"<Scenario of {len(self.flights)} flights from {self.start:%Y-%m-%d %H:%M %Z}>"
 
-    def _setting_faults(self) -> Iterator[Fault]:
-        if self.start.tzinfo is None:
-            yield Fault("needs a time zone", field="start")
-        if not self.flights:
-            yield Fault("a scenario needs at least one flight", field="flights")
-        least = {"period_minutes": 1, "max_delay_minutes": 0, "airborne_cost": 1, "epsilon": 0, "cancellation_cost": 0}
-        for name, lowest in least.items():
-            if not lowest <= getattr(self, name) < math.inf:
-                yield Fault(f"must be {lowest} or more, not {getattr(self, name)}", field=name)
+    def _capacity_faults(self) -> Iterator[Fault]:
+        for resource, rates in self.capacities.rates.items():
+            if cause := name_fault(resource.name):
+                yield Fault(cause, field="resource")
+            if resource.kind not in KINDS:
+                yield Fault(f"must be arrival, departure or sector, not {resource.kind!r}", field="kind")
+            if any(rate.capacity < 0 for rate in rates):
+                yield Fault(f"{resource} has a negative capacity", field="capacity")
+
+    def _size_faults(self) -> Iterator[Fault]:
+        periods = len(self.horizon)
+        if periods > MAX_PERIODS:
+            first, last = min(self.flights, key=attrgetter("departure")), max(self.flights, key=attrgetter("arrival"))
+            yield Fault(
+                f"{first.name} leaves on {first.departure:%Y-%m-%d} and {last.name} lands on {last.arrival:%Y-%m-%d}: "
+                f"{periods:,} periods with the longest delay, which is more than the limit of {MAX_PERIODS:,}"
+            )
+            return
+        marks = sum([len(flight.route) or 1 for flight in self.flights]) + len(self.flights)
+        aloft = sum([(flight.arrival - flight.departure).total_seconds() for flight in self.flights if flight.route])
+        for what, size, limit in (
+            (f"{marks:,} marks with {self.max_delay + 1:,} delays each", marks * (self.max_delay + 1), MAX_CHOICES),
+            (f"{len(self.resources):,} resources in {periods:,} periods", len(self.resources) * periods, MAX_CELLS),
+            ("the periods that flights spend in sectors", int(aloft) // (60 * self.period_minutes), MAX_CELLS),
+        ):
+            if size > limit:
+                yield Fault(f"{what} make {size:,}, more than the limit of {limit:,}; take longer periods")
 
     @property
     def max_delay(self) -> int:

@@ -1,61 +1,27 @@
 """The one reader and writer of tables."""
 
 import csv
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
+from difflib import get_close_matches
+from functools import lru_cache
+from itertools import chain
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 from fairsky.domain.errors import Fault, InputError
+from fairsky.files.cells import CellError, Columns, Notation, Parsed, Row, cell_text
+from fairsky.files.dialect import AmbiguousError, warn
+from fairsky.files.records import Records, open_records, spelling
+from fairsky.files.source import Bounds, refuse
 
-Parsed = TypeVar("Parsed")
+__all__ = ["CellError", "Row", "Table", "read_table", "write_table"]
+
+TABLE_BOUNDS = Bounds(megabytes=256, rows=2_000_000)
+MAX_TABLE_CELLS = 30_000_000
 _FORMULA_STARTS = ("=", "+", "-", "@", "'")
-
-
-class CellError(Exception):
-    """A cell that cannot be used. `Table.parse` turns it into a fault that names the file and row."""
-
-    def __init__(self, column: str, cause: str) -> None:
-        super().__init__(column, cause)
-        self.column, self.cause = column, cause
-
-
-@dataclass(slots=True)
-class Row:
-    """One row of a table. A column that the table lacks reads as blank."""
-
-    line: int
-    cells: dict[str, str]
-
-    def get(self, column: str) -> str:
-        """A cell that may be blank."""
-        return self.cells.get(column, "")
-
-    def text(self, column: str) -> str:
-        """A cell that must not be blank."""
-        if value := self.get(column):
-            return value
-        raise CellError(column, "is blank")
-
-    def integer(self, column: str) -> int:
-        """A whole number."""
-        return self._convert(column, int, "a whole number")
-
-    def number(self, column: str) -> float:
-        """A number."""
-        return self._convert(column, float, "a number")
-
-    def time(self, column: str) -> datetime:
-        """A time, in UTC."""
-        time = self._convert(column, datetime.fromisoformat, "a time")
-        return time.astimezone(UTC) if time.tzinfo else time.replace(tzinfo=UTC)
-
-    def _convert(self, column: str, convert: Callable[[str], Parsed], noun: str) -> Parsed:
-        try:
-            return convert(self.text(column))
-        except ValueError:
-            raise CellError(column, f"cannot read {self.get(column)!r} as {noun}") from None
 
 
 @dataclass
@@ -67,12 +33,19 @@ class Table:
     faults: list[Fault] = field(default_factory=list)
 
     def parse(self, convert: Callable[[Row], Parsed]) -> list[tuple[Row, Parsed]]:
-        """Convert every row. One that raises `CellError` is left out and recorded as a fault."""
-        parsed = []
+        """Convert every row. One that raises `CellError` is left out and recorded as a fault.
+
+        Of the rows that one flag would settle, only the first is recorded.
+        """
+        parsed, ambiguous = [], set()
         for row in self.rows:
             try:
                 parsed.append((row, convert(row)))
             except CellError as error:
+                if isinstance(error.__cause__, AmbiguousError):
+                    if error.column in ambiguous:
+                        continue
+                    ambiguous.add(error.column)
                 self.fault(row, error.column, error.cause)
         return parsed
 
@@ -86,35 +59,75 @@ class Table:
             raise InputError(*sorted(self.faults, key=lambda fault: fault.row or 0))
 
 
-def read_table(path: Path, required: Sequence[str]) -> Table:
-    """Read a table that has at least the `required` columns."""
-    try:
-        with path.open(newline="", encoding="utf-8-sig") as file:
-            header, *records = list(csv.reader(file)) or [[]]
-    except (OSError, UnicodeError, csv.Error) as error:
-        raise InputError(Fault(f"cannot be read: {error}", str(path))) from None
-    if missing := [column for column in required if column not in header]:
-        raise InputError(Fault(f"missing columns: {', '.join(missing)}", str(path), 1))
-    rows = [
-        Row(line, {column: cell.removeprefix("'") for column, cell in zip(header, record, strict=False)})
-        for line, record in enumerate(records, start=2)
-        if any(record)
-    ]
-    return Table(path, rows)
+def read_table(
+    path: Path,
+    required: Sequence[str],
+    optional: Sequence[str] = (),
+    *,
+    near: datetime | None = None,
+    most_rows: int = TABLE_BOUNDS.rows,
+) -> Table:
+    """Read a table that has at least the `required` columns, in whatever form it was saved.
+
+    Naming the `optional` columns lets a misspelt one be noticed. `near` is a time close to those in the table, such as
+    the scenario's start, which can tell 3 April from 4 March.
+    """
+    table, kept = Table(path, []), list[list[str]]()
+    with open_records(path, required, TABLE_BOUNDS._replace(rows=most_rows)) as records:
+        header, columns = records.header, Columns(records.header)
+        _check_header(path, records, required, optional)
+        notation = Notation(str(path), lambda: chain.from_iterable(kept), records.separator, near)
+        width = max(position for name, position in columns.spelled.items() if name) + 1
+        for line, cells in records.body:
+            if not (cells and (cells[0].strip() or "".join(cells).strip())) or cells == header:
+                continue
+            if max(line, records.lines) * width > MAX_TABLE_CELLS:
+                refuse(path, f"has more than the limit of {MAX_TABLE_CELLS:,} cells")
+            if len(cells) != width:
+                if records.separator and "".join(cells[len(header) :]).strip():
+                    cause = f"has more cells than the header; put quotes round any that holds {records.separator!r}"
+                    table.faults.append(Fault(cause, str(path), line))
+                cells = cells[:width] + [""] * (width - len(cells))
+            cells.append("")
+            kept.append(cells)
+            table.rows.append(Row(line, cells, columns, notation))
+    return table
+
+
+def _check_header(path: Path, records: Records, required: Sequence[str], optional: Sequence[str]) -> None:
+    present = Counter(map(spelling, records.header))
+    known = {spelling(column): column for column in (*required, *optional)}
+    strangers = {spelling(name): name.strip() for name in records.header[:1000] if spelling(name) not in known}
+    absent = {column: get_close_matches(key, strangers, 1, 0.75) for key, column in known.items() if not present[key]}
+    if missing := [column for column in required if column in absent]:
+        named = [column + "".join(f" (is it {strangers[key]!r}?)" for key in absent[column]) for column in missing]
+        refuse(path, f"missing columns: {', '.join(named)}", records.line)
+    if repeated := [column for key, column in known.items() if present[key] > 1]:
+        refuse(path, f"repeated columns: {', '.join(repeated)}", records.line)
+    for column, keys in absent.items():
+        for key in keys:
+            warn(Fault(f"column {strangers[key]!r} is left unread; should it be {column}?", str(path), records.line))
 
 
 def write_table(path: Path, columns: Sequence[str], rows: Iterable[Iterable[Any]]) -> None:
-    """Write a CSV file in which no text can act as a spreadsheet formula."""
+    """Write a CSV file that reads back unchanged, and in which no text can act as a spreadsheet formula."""
+    forms: dict[type, Callable[[Any], Any]] = {str: lru_cache(4096)(_guarded), datetime: lru_cache(4096)(_stamp)}
+    forms |= {int: int, type(None): lambda _: ""}
     with path.open("w", newline="", encoding="utf-8") as file:
         writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(map(_cell, columns))
-        writer.writerows([_cell(value) for value in row] for row in rows)
+        writer.writerows([forms.get(type(value), _cell)(value) for value in row] for row in chain([columns], rows))
 
 
 def _cell(value: Any) -> Any:
     if isinstance(value, str):
-        return "'" + value if value.startswith(_FORMULA_STARTS) else value
-    if isinstance(value, datetime):
-        precision = "auto" if value.second or value.microsecond else "minutes"
-        return value.astimezone(UTC).isoformat(timespec=precision).removesuffix("+00:00") + "Z"
-    return value
+        return _guarded(value)
+    return _stamp(value) if isinstance(value, datetime) else value
+
+
+def _guarded(text: str) -> str:
+    return "'" + text if text.startswith(_FORMULA_STARTS) or cell_text(text) != text else text
+
+
+def _stamp(time: datetime) -> str:
+    precision = "auto" if time.second or time.microsecond else "minutes"
+    return time.astimezone(UTC).isoformat(timespec=precision).removesuffix("+00:00") + "Z"
