@@ -1,6 +1,7 @@
 """The rules of a plan, checked flight by flight by code that shares nothing with the model."""
 
 from collections.abc import Collection, Iterator
+from datetime import UTC
 
 from fairsky.domain.capacity import Cell
 from fairsky.domain.errors import AuditError
@@ -40,10 +41,13 @@ def flight_violations(plan: Plan, changed: Collection[str] | None = None) -> lis
 
 def overloads(plan: Plan, changed: Collection[str] | None = None) -> dict[Cell, int]:
     """By how many flights each overloaded cell passes its capacity, among the cells that `changed` flights use."""
-    scenario, load = plan.scenario, plan.load
+    scenario, load, rates_of = plan.scenario, plan.load, plan.scenario.capacities.rates
     if changed is not None:
         flown = [(scenario.by_name[name], delays) for name in changed if (delays := plan.delays[name])]
         load = {cell: load[cell] for flight, delays in flown for cell in scenario.cells(flight, delays)}
+    else:
+        lowest = {resource: min(rate.capacity for rate in rates) for resource, rates in rates_of.items() if rates}
+        load = {cell: flights for cell, flights in load.items() if flights > lowest.get(cell[0], flights)}
     return {
         cell: flights - capacity
         for cell, flights in load.items()
@@ -53,7 +57,7 @@ def overloads(plan: Plan, changed: Collection[str] | None = None) -> dict[Cell, 
 
 def describe_cell(scenario: Scenario, cell: Cell) -> str:
     """A resource and period in words, such as "ORD:arrival at 2008-04-22 19:15Z"."""
-    return f"{cell[0]} at {scenario.time(cell[1]):%Y-%m-%d %H:%M}Z"
+    return f"{cell[0]} at {scenario.time(cell[1]).astimezone(UTC):%Y-%m-%d %H:%M}Z"
 
 
 def _broken_rules(plan: Plan, flight: Flight) -> Iterator[str]:
@@ -68,7 +72,7 @@ def _broken_rules(plan: Plan, flight: Flight) -> Iterator[str]:
         yield f"{flight.name} has a delay that is negative or falls along its route"
     if delays[-1] > scenario.max_delay:
         yield f"{flight.name} is delayed by more than the longest delay of {scenario.max_delay_minutes} minutes"
-    if 0 <= delays[-1] < scenario.least_delay(flight):
+    if flight.earliest and 0 <= delays[-1] < scenario.least_delay(flight):
         yield f"{flight.name} lands before the earliest time that its airline reported"
     if flight.name in plan.cancelled_by:
         yield f"{flight.name} flies, though {plan.cancelled_by[flight.name]} cancelled it"

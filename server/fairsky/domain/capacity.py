@@ -14,6 +14,7 @@ from fairsky.domain.frozen import freeze
 
 Kind = Literal["arrival", "departure", "sector"]
 KINDS: tuple[Kind, ...] = ("arrival", "departure", "sector")
+_START = itemgetter(0)
 
 
 class Resource(NamedTuple):
@@ -59,7 +60,7 @@ class Capacities:
     def at(self, resource: Resource, period: int) -> int | None:
         """The capacity in one period, or None where it is unlimited."""
         rates = self.rates.get(resource, ())
-        index = bisect_right(rates, period, key=itemgetter(0)) - 1
+        index = bisect_right(rates, period, key=_START) - 1
         return rates[index].capacity if index >= 0 and period < rates[index].end else None
 
     def overridden(self, rows: Iterable[tuple[Resource, Rate]]) -> "Capacities":

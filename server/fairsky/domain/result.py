@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import timedelta
+from functools import cache
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from fairsky.domain.figures import airline_figures, figures
@@ -92,14 +93,15 @@ def plan_sheet(plan: Plan) -> Sheet:
 
 
 def _plan_rows(plan: Plan) -> Iterator[tuple[Any, ...]]:
-    length = plan.scenario.period_minutes
+    length, slots = plan.scenario.period_minutes, plan.ledger.by_flight
+    wait = cache(lambda minutes: timedelta(minutes=minutes))
+    spelled = cache(lambda delays: " ".join([str(delay * length) for delay in delays]))
     for flight in plan.scenario.flights:
         who, why = (flight.airline, flight.origin, flight.destination), reason(plan, flight)
         if (delays := plan.delays[flight.name]) is None:
             yield flight.name, "cancelled", None, None, "", *who, None, None, "", why
             continue
         ground, arrival = delays[0] * length, delays[-1] * length
-        sectors = " ".join([str(delay * length) for delay in delays[: len(flight.route)]])
-        times = flight.departure + timedelta(minutes=ground), flight.arrival + timedelta(minutes=arrival)
-        slot = plan.ledger.by_flight.get(flight.name)
+        sectors, slot = spelled(tuple(delays[: len(flight.route)])), slots.get(flight.name)
+        times = flight.departure + wait(ground), flight.arrival + wait(arrival)
         yield flight.name, "flown", ground, arrival, sectors, *who, *times, slot.name if slot else "", why

@@ -6,7 +6,8 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
-from functools import cached_property
+from functools import cached_property, lru_cache
+from itertools import repeat
 from operator import attrgetter
 
 from fairsky.domain.capacity import KINDS, Capacities, Cell, Resource
@@ -17,6 +18,8 @@ from fairsky.domain.limits import MAX_CELLS, MAX_CHOICES, MAX_FLIGHTS, MAX_PERIO
 
 Delays = tuple[int, ...]
 """A flight's delay in periods at each mark: take-off, each later sector entry, and landing."""
+
+_resource = lru_cache(maxsize=4096)(Resource)
 
 
 @dataclass(frozen=True, repr=False)
@@ -153,18 +156,17 @@ class Scenario:
     def cells(self, flight: Flight, delays: Sequence[int]) -> list[Cell]:
         """Every unit of capacity that a flight takes under `delays`, from take-off to landing."""
         times = [mark + delay for mark, delay in zip(self.marks[flight.name], delays, strict=True)]
-        cells = [(Resource(flight.origin, "departure"), times[0])]
+        cells = [(_resource(flight.origin, "departure"), times[0])]
         for (name, _), enters, leaves in zip(flight.route, times, times[1:], strict=False):
-            sector = Resource(name, "sector")
-            cells += [(sector, period) for period in range(enters, leaves)]
-        cells.append((Resource(flight.destination, "arrival"), times[-1]))
+            cells += zip(repeat(_resource(name, "sector")), range(enters, leaves))
+        cells.append((_resource(flight.destination, "arrival"), times[-1]))
         return cells
 
     def cost(self, flight: Flight, delays: Delays | None) -> float:
         """What `delays` cost a flight. None stands for its cancellation."""
         if delays is None:
             return self.cancellation_cost if flight.cancellation_cost is None else flight.cancellation_cost
-        arrival, ground = (math.pow(delays[mark], 1 + self.epsilon) for mark in (-1, 0))
+        arrival, ground = math.pow(delays[-1], 1 + self.epsilon), math.pow(delays[0], 1 + self.epsilon)
         return flight.weight * (self.airborne_cost * arrival - (self.airborne_cost - 1) * ground)
 
     def busiest(self, count: int | None = None) -> tuple[str, ...]:

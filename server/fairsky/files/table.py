@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from difflib import get_close_matches
-from functools import lru_cache
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -111,21 +110,16 @@ def _check_header(path: Path, records: Records, required: Sequence[str], optiona
 
 def write_table(path: Path, columns: Sequence[str], rows: Iterable[Iterable[Any]]) -> None:
     """Write a CSV file that reads back unchanged, and in which no text can act as a spreadsheet formula."""
-    forms: dict[type, Callable[[Any], Any]] = {str: lru_cache(4096)(_guarded), datetime: lru_cache(4096)(_stamp)}
-    forms |= {int: int, type(None): lambda _: ""}
+    table = [tuple(columns), *map(tuple, rows)]
+    values = set(chain.from_iterable(table))
+    forms: dict[Any, str] = {time: _stamp(time) for time in values if isinstance(time, datetime)}
+    forms |= {text: "'" + text for text in values if isinstance(text, str) and _needs_guard(text)}
     with path.open("w", newline="", encoding="utf-8") as file:
-        writer = csv.writer(file, lineterminator="\n")
-        writer.writerows([forms.get(type(value), _cell)(value) for value in row] for row in chain([columns], rows))
+        csv.writer(file, lineterminator="\n").writerows(map(forms.get, row, row) for row in table)
 
 
-def _cell(value: Any) -> Any:
-    if isinstance(value, str):
-        return _guarded(value)
-    return _stamp(value) if isinstance(value, datetime) else value
-
-
-def _guarded(text: str) -> str:
-    return "'" + text if text.startswith(_FORMULA_STARTS) or cell_text(text) != text else text
+def _needs_guard(text: str) -> bool:
+    return text.startswith(_FORMULA_STARTS) or text != (text.strip() if text.isascii() else cell_text(text))
 
 
 def _stamp(time: datetime) -> str:
