@@ -1,19 +1,42 @@
 """Arguments and options that several commands share."""
 
 from collections.abc import Callable
+from dataclasses import replace
+from datetime import UTC, datetime
+from functools import wraps
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
+
+if TYPE_CHECKING:
+    from fairsky.domain.program import Program
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 PATH = click.Path(path_type=Path)
 
 
-def _weights(_: click.Context, __: click.Parameter, values: tuple[str, ...]) -> dict[str, float]:
+class _Time(click.ParamType):
+    name = "time"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> datetime:
+        try:
+            time = datetime.fromisoformat(value)
+            return time.astimezone(UTC) if time.tzinfo else time.replace(tzinfo=UTC)
+        except (ValueError, OverflowError):
+            self.fail(f"cannot read {value!r}; write it like 2025-07-18T18:00Z", param, ctx)
+
+
+TIME = _Time()
+
+
+def _weights(context: click.Context, __: click.Parameter, values: tuple[str, ...]) -> dict[str, float]:
+    """With an extra cost, only the ratio of the weights matters, so a name may come without one."""
     weights = {}
     for value in values:
-        name, _separator, weight = value.partition("=")
+        name, separator, weight = value.partition("=")
+        if not separator and isinstance(context.params.get("extra_cost"), float):
+            weight = "1"
         if name in weights:
             raise click.BadParameter(f"{name} is given twice")
         try:
@@ -75,3 +98,62 @@ connections = click.option(
 def restrictions(command: Command) -> Command:
     """The options that say where order counts and what to change in the scenario."""
     return fair_airports(fair_sectors(cuts(connections(command))))
+
+
+now = click.option("--now", type=TIME, help="The time now, UTC by default. Flights that have left stay as they are.")
+airline = click.option("--airline", metavar="CODE", help="Act as this airline, and refuse to touch any other's.")
+seed = click.option("--seed", type=click.IntRange(0, 2**31 - 1), default=0, help="Of the random search.  [default: 0]")
+
+
+def notice(default: float) -> Callable[[Command], Command]:
+    """The `--notice` option."""
+    return click.option(
+        "--notice",
+        "notice_minutes",
+        type=click.FloatRange(min=0),
+        default=default,
+        show_default=True,
+        metavar="MINUTES",
+        help="Leave alone the flights that leave this soon, and ask no other to.",
+    )
+
+
+_PROGRAM = {
+    "airports": click.option(
+        "--control-airports", "airports", metavar="CODES", help="Control only these, such as ORD or ORD:arrival."
+    ),
+    "sectors": click.option("--control-sectors", "sectors", metavar="CODES", help="Control only these sectors."),
+    "start": click.option("--control-from", "start", type=TIME, help="When the program begins."),
+    "end": click.option("--control-until", "end", type=TIME, help="When the program ends."),
+    "exempt": click.option("--exempt", metavar="FLIGHTS", help="Exempt these flights, separated by commas."),
+    "exempt_beyond_minutes": click.option(
+        "--exempt-beyond",
+        "exempt_beyond_minutes",
+        type=click.IntRange(min=0),
+        metavar="MINUTES",
+        help="Exempt distant flights: those that fly for longer than this.",
+    ),
+}
+
+
+def program(command: Callable[..., None]) -> Callable[..., None]:
+    """The options of a program. The command gets them as one `program`, which is None if none is given."""
+
+    @wraps(command)
+    def gathered(**arguments: Any) -> None:
+        from fairsky.domain.program import Program
+
+        given = {name: value for name in _PROGRAM if (value := arguments.pop(name)) is not None}
+        command(program=Program(**given) if given else None, **arguments)
+
+    decorated: Callable[..., None] = gathered
+    for option in reversed(_PROGRAM.values()):
+        decorated = option(decorated)
+    return decorated
+
+
+def as_of(chosen: "Program | None", time: datetime | None) -> "Program | None":
+    """A program in which the flights that have left by `time` are exempt."""
+    from fairsky.domain.program import Program
+
+    return replace(chosen or Program(), now=time) if time else chosen

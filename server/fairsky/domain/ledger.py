@@ -3,8 +3,9 @@
 from collections import Counter, defaultdict
 from collections.abc import Container, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import count
+from operator import attrgetter
 from string import ascii_uppercase
 from typing import NamedTuple
 
@@ -58,7 +59,7 @@ class Ledger:
         """The ledger once flights land as `delays` say. From an empty ledger, this is Stage I's deal.
 
         A flight that stays in its period keeps its slot. The others, in scheduled order, take an open slot of their
-        own airline, else free capacity, else another airline's open slot. A slot that is left stays its owner's for
+        own airline, else free capacity, else any open slot, a held one last. A slot that is left stays its owner's for
         as long as the capacity holds it.
         """
         landings: dict[str, tuple[str, int]] = {
@@ -74,8 +75,8 @@ class Ledger:
             else:
                 slots[slot.name] = slot._replace(flight=None)
                 vacant[slot.airport, slot.period].append(slots[slot.name])
-        for name in sorted(landings, key=lambda name: (scenario.by_name[name].arrival, name)):
-            waiting[landings[name]].append(scenario.by_name[name])
+        for flight in sorted(map(scenario.by_name.__getitem__, landings), key=attrgetter("arrival", "name")):
+            waiting[landings[flight.name]].append(flight)
         dealt: dict[tuple[str, int], int] = defaultdict(int)
         for slot in slots.values():
             dealt[slot.airport, slot.period] += 1
@@ -86,9 +87,9 @@ class Ledger:
             unused = sorted(vacant[place], key=lambda slot: slot.held)
             strangers = []
             for flight in waiting[place]:
-                if own := next((slot for slot in unused if slot.owner == flight.airline), None):
+                if own := next((slot for slot in unused if slot.owner == flight.airline and not slot.held), None):
                     unused.remove(own)
-                    slots[own.name] = own._replace(flight=flight.name, held=False)
+                    slots[own.name] = own._replace(flight=flight.name)
                 else:
                     strangers.append(flight)
             fresh = fresh_names(scenario, airport, period, slots)
@@ -111,6 +112,7 @@ def fresh_names(scenario: Scenario, airport: str, period: int, taken: Container[
     return (name for index in count() if (name := stem + slot_letters(index)) not in taken)
 
 
+@cache
 def slot_letters(index: int) -> str:
     """A to Z, then AA, AB and so on."""
     higher, last = divmod(index, 26)

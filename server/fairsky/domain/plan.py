@@ -12,6 +12,7 @@ from fairsky.domain.frozen import fields_only, freeze
 from fairsky.domain.ledger import Ledger
 from fairsky.domain.scenario import Delays, Scenario
 from fairsky.domain.settings import Settings
+from fairsky.domain.traffic import traffic
 
 
 @dataclass(frozen=True, repr=False)
@@ -45,11 +46,7 @@ class Plan:
     @cached_property
     def load(self) -> Mapping[Cell, int]:
         """How many flights use each resource in each period. A cell that nobody uses reads 0."""
-        load: Counter[Cell] = Counter()
-        for flight in self.scenario.flights:
-            if delays := self.delays[flight.name]:
-                load.update(self.scenario.cells(flight, delays))
-        return load
+        return traffic(self.scenario, self.delays)
 
     def airline_costs(self) -> dict[str, float]:
         """Each airline's cost per scheduled flight, cancellations included."""
@@ -98,6 +95,11 @@ class Plan:
             steps = (cost(flights[name], new) - cost(flights[name], self.delays[name]) for name, new in delays.items())
             vars(plan)["cost"] = max(0.0, round(self.cost + sum(steps), 9))
         return plan
+
+    def replanned(self, delays: Mapping[str, Delays | None]) -> "Plan":
+        """This plan with new delays for all flights, and the ledger to match. A flight that stays keeps its note."""
+        notes = {name: note for name, note in self.notes.items() if delays.get(name, ()) == self.delays[name]}
+        return replace(self, delays=delays, notes=notes, ledger=self.ledger.following(self.scenario, delays))
 
     def with_slots(self) -> "Plan":
         """This plan with its ledger brought in line with its landings."""

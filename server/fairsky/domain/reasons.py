@@ -27,8 +27,13 @@ def reason(plan: Plan, flight: Flight) -> str:
     if least >= (delays[-1] if delays else plan.scenario.max_delay + 1):
         return f"late inbound aircraft {flight.previous}" if ready == least else "earliest time reported by the airline"
     if cell := binding_cell(plan, flight, least):
-        return f"{describe_cell(plan.scenario, cell)} is full"
-    if plan.settings.fairness:
+        held = ", with a slot that its owner holds open" if plan.ledger.held[cell] else ""
+        return f"{describe_cell(plan.scenario, cell)} is full{held}"
+    if flight.name in plan.settings.program.frozen:
+        return "frozen by the authority"
+    if plan.has_left(flight.name):
+        return "had left before an earlier slot came free"
+    if any(plan.settings.fairness.values()):
         return "order kept for fairness"
     return "no earlier slot was free when the flight was placed" if delays else "cancelling costs less than the delay"
 
@@ -48,7 +53,7 @@ def binding_cell(plan: Plan, flight: Flight, least: int = 0) -> Cell | None:
             for cell in scenario.cells(flight, trial)
             if cell not in own
             and (capacity := scenario.capacities.at(*cell)) is not None
-            and plan.load[cell] >= capacity
+            and plan.load[cell] + plan.ledger.held[cell] >= capacity
         ]
 
     if delays:

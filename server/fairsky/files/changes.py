@@ -1,7 +1,7 @@
 """`changes.csv`: cancellations and earliest times."""
 
 from pathlib import Path
-from typing import cast
+from typing import cast, get_args
 
 from fairsky.domain.change import Action, Change
 from fairsky.domain.scenario import Scenario
@@ -12,11 +12,11 @@ def load_changes(path: str | Path, scenario: Scenario) -> list[Change]:
     """Read the changes to the flights of `scenario`, in the order of the file."""
 
     def change(row: Row) -> Change:
-        action = cast(Action, row.text("action").lower())
+        action = cast(Action, row.keyword("action", get_args(Action)))
         time = row.time("time") if action == "earliest" else None
         return Change(row.text("flight"), action, time, file=str(path), row=row.line)
 
-    table = read_table(Path(path), ["flight", "action"])
+    table = read_table(Path(path), ["flight", "action"], ["time"], near=scenario.start)
     changes = [parsed for _, parsed in table.parse(change)]
     table.faults += [fault for each in changes for fault in each.faults(scenario)]
     table.finish()

@@ -3,11 +3,14 @@
 import json
 import warnings
 from dataclasses import replace
+from functools import cache
+from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
-from fairsky.domain.audit import flight_violations, violations
+from fairsky.domain.audit import flight_violations
 from fairsky.domain.errors import Fault, InputError, InputWarning
+from fairsky.domain.fit import refuse, require_fit
 from fairsky.domain.ledger import Ledger, Slot
 from fairsky.domain.plan import Plan
 from fairsky.domain.result import Result
@@ -34,9 +37,10 @@ def write_result(result: Result, folder: Path) -> dict[str, Any]:
     folder.mkdir(parents=True, exist_ok=True)
     write_plan(plan, folder / "plan.csv")
     write_scenario(plan.scenario, folder / "scenario")
+    time = cache(plan.scenario.time)
     slots = [
-        (slot.name, slot.airport, plan.scenario.time(slot.period), slot.owner, slot.flight, "yes" if slot.held else "")
-        for slot in sorted(plan.ledger.slots.values(), key=lambda slot: (slot.airport, slot.period, slot.name))
+        (slot.name, slot.airport, time(slot.period), slot.owner, slot.flight, "yes" if slot.held else "")
+        for slot in sorted(plan.ledger.slots.values(), key=attrgetter("airport", "period", "name"))
     ]
     write_table(folder / "slots.csv", _SLOT, slots)
     state = {"settings": plan.settings.to_dict(), "cancelled_by": plan.cancelled_by, "notes": plan.notes}
@@ -59,13 +63,15 @@ def load_plan(path: str | Path, scenario: Scenario | None = None, *, check: bool
     if is_ours(path):
         plan = _read_ours(path, scenario)
     elif scenario is None:
-        raise InputError(Fault("was not written by fairsky, so its scenario must be given", str(path)))
+        cause = "was not written by fairsky, so the scenario that it was made for must be given (revise: --previous)"
+        raise InputError(Fault(cause if path.exists() else "does not exist", str(path)))
     else:
         plan = Plan(scenario, read_delays(path, scenario))
-    if found := violations(plan) if check else flight_violations(plan):
-        more = [f"and {len(found) - 10} more violations"] if len(found) > 10 else []
-        raise InputError(*(Fault(f"does not fit its scenario: {cause}", str(path)) for cause in found[:10] + more))
-    return plan.with_slots()
+    plan = plan.with_slots()
+    if check:
+        return require_fit(plan, str(path))
+    refuse(flight_violations(plan), str(path))
+    return plan
 
 
 def is_ours(path: Path) -> bool:

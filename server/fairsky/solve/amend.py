@@ -59,7 +59,7 @@ def _needs_slot(board: Board, flight: Flight) -> bool:
 
 
 def _reslot(board: Board, flight: Flight) -> None:
-    """Its airline's next usable slot, else the first free one, else the slot of a flight of its own that can move up."""
+    """Its airline's next usable slot, else the first free one, else that of a fellow flight which can move up."""
     old = board.delays[flight.name]
     delays = range(max(board.scenario.least_delay(flight), old[-1] if old else 0), board.scenario.max_delay + 1)
     trials = [(board.arrival(flight, delay), board.trajectory(flight, delay)) for delay in delays]

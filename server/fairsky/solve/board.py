@@ -9,6 +9,7 @@ from typing import Any
 from fairsky.domain.audit import describe_cell
 from fairsky.domain.capacity import Cell, Resource
 from fairsky.domain.change import amended
+from fairsky.domain.fit import require_fit
 from fairsky.domain.flight import Flight
 from fairsky.domain.ledger import Ledger, Slot, fresh_names
 from fairsky.domain.plan import Plan
@@ -22,7 +23,7 @@ class Board:
     """
 
     def __init__(self, plan: Plan, now: datetime | None = None) -> None:
-        self.before = plan if plan.ledger.slots else plan.with_slots()
+        self.before = require_fit(plan if plan.ledger.slots else plan.with_slots())
         self.scenario, self.settings = plan.scenario, plan.settings
         self.now = replace(plan.settings.program, now=now).now or plan.settings.program.now
         self.delays = dict(plan.delays)

@@ -1,6 +1,7 @@
 """Network ration-by-schedule."""
 
 from collections.abc import Iterator
+from itertools import accumulate, compress
 
 import numpy as np
 
@@ -8,58 +9,119 @@ from fairsky.model.arrays import Flags, Ints, spans
 from fairsky.model.network import Network
 from fairsky.model.window import Window
 
+_PINNED, _EXEMPT, _OTHERS = range(3)
 
-def ration_by_schedule(window: Window, exempt: Flags | None = None) -> Ints:
+
+def ration_by_schedule(window: Window, exempt: Flags | None = None, keep: Flags | None = None) -> Ints:
     """Give each flight in turn the least ground delay that fits every capacity and its aircraft, or cancel it.
 
     Flights that the window holds to one trajectory go first, then `exempt` ones and those that may not be cancelled,
     then the rest, each group by scheduled arrival. An aircraft's earlier legs go ahead of any leg whose turn has come.
-    A flight that may not be cancelled and does not fit takes its earliest trajectory, and overloads a cell.
+    The earliest trajectories of the flights to `keep` are reserved for them, where they fit, ahead of the last group.
+    A flight that may not be cancelled holds in the air if it must. If it still does not fit, it overloads a cell.
     """
-    network, cancelled = window.network, window.network.cancelled
-    room: list[int] = network.capacity.ravel().tolist()
-    cells, edges = _scheduled_cells(network)
-    least, most = window.least.tolist(), window.most.tolist()
-    takeoff, landing = network.takeoff.tolist(), network.landing.tolist()
-    previous, slack = network.previous.tolist(), network.slack.tolist()
-    timing = [cancelled] * len(least)
-
-    for flight in _turns(window, exempt):
-        first, end = takeoff[flight], landing[flight] + 1
-        ready = least[first]
-        if previous[flight] >= 0:
-            inbound = timing[landing[previous[flight]]]
-            ready = cancelled if inbound == cancelled else max(ready, inbound - slack[flight])
-        if not window.may_fly[flight] or ready == cancelled:
-            continue
-        scheduled, floor = cells[edges[flight] : edges[flight + 1]], least[first:end]
-        options = range(ready, min(most[first:end]) + 1)
-        for delay in [*options, *([] if window.may_cancel[flight] else [None])]:
-            ground = min(ready, most[first]) if delay is None else delay
-            if max(floor) <= ground:
-                delays, used = [ground] * len(floor), [cell + ground for cell in scheduled]
-            else:
-                delays = np.maximum.accumulate(np.maximum(floor, ground)).tolist()
-                used = _cells(network, flight, delays)
-            if delay is None or min(map(room.__getitem__, used)) > 0:
-                timing[first:end] = delays
-                for cell in used:
-                    room[cell] -= 1
-                break
-    return np.array(timing)
+    ration = _Ration(window)
+    turns = list(_turns(window, exempt))
+    for flight, group in turns:
+        if group < _OTHERS:
+            ration.place(flight)
+    others = [flight for flight, group in turns if group == _OTHERS]
+    if keep is not None:
+        for flight in compress(others, keep[others]):
+            ration.reserve(flight)
+    for flight in others:
+        ration.place(flight)
+    return np.array(ration.timing)
 
 
-def _turns(window: Window, exempt: Flags | None) -> Iterator[int]:
+class _Ration:
+    """The capacity that is left, and the timing so far. Lists are faster than arrays, one element at a time."""
+
+    def __init__(self, window: Window) -> None:
+        network = self.network = window.network
+        self.room: list[int] = network.capacity.ravel().tolist()
+        self.scheduled, self.edges = _scheduled_cells(network)
+        self.least, self.most = window.least.tolist(), window.most.tolist()
+        self.may_fly, self.may_cancel = window.may_fly.tolist(), window.may_cancel.tolist()
+        self.takeoff, self.landing = network.takeoff.tolist(), network.landing.tolist()
+        self.previous, self.slack = network.previous.tolist(), network.slack.tolist()
+        self.timing = [network.cancelled] * len(self.least)
+        self.reserved: dict[int, list[int]] = {}
+
+    def reserve(self, flight: int) -> None:
+        if self.may_fly[flight]:
+            cells = self._cells(flight, self.least[self.takeoff[flight] : self.landing[flight] + 1])
+            if self._fits(cells):
+                self.reserved[flight] = cells
+                self._take(cells, 1)
+
+    def place(self, flight: int) -> None:
+        self._take(self.reserved.pop(flight, []), -1)
+        first, end, cancelled = self.takeoff[flight], self.landing[flight] + 1, self.network.cancelled
+        ready = self.least[first]
+        if self.previous[flight] >= 0:
+            inbound = self.timing[self.landing[self.previous[flight]]]
+            ready = cancelled if inbound == cancelled else max(ready, inbound - self.slack[flight])
+        if not self.may_fly[flight] or ready == cancelled:
+            return
+        for delays, anyhow in self._trajectories(flight, ready):
+            cells = self._cells(flight, delays)
+            if anyhow or self._fits(cells):
+                self.timing[first:end] = delays
+                self._take(cells, 1)
+                return
+
+    def _trajectories(self, flight: int, ready: int) -> Iterator[tuple[list[int], bool]]:
+        """The ways to fly in order of preference, and whether one is the last resort."""
+        span = slice(self.takeoff[flight], self.landing[flight] + 1)
+        floor, ceiling = self.least[span], self.most[span]
+        for ground in range(ready, min(ceiling) + 1):
+            yield _held(floor, 0, ground), False
+        if not self.may_cancel[flight]:
+            earliest = _held(floor, 0, min(ready, ceiling[0]))
+            for delay in range(earliest[0] + 1, ceiling[-1] + 1):
+                for mark in range(len(floor) - 1, 0, -1):
+                    if earliest[mark] < delay <= min(ceiling[mark:]):
+                        yield _held(earliest, mark, delay), False
+            yield earliest, True
+
+    def _cells(self, flight: int, delays: list[int]) -> list[int]:
+        if (delay := delays[0]) == delays[-1]:
+            return [cell + delay for cell in self.scheduled[self.edges[flight] : self.edges[flight + 1]]]
+        network = self.network
+        return [
+            network.resource_index[resource] * network.periods + period - network.first_period
+            for resource, period in network.scenario.cells(network.scenario.flights[flight], delays)
+        ]
+
+    def _fits(self, cells: list[int]) -> bool:
+        return min(map(self.room.__getitem__, cells)) > 0
+
+    def _take(self, cells: list[int], units: int) -> None:
+        room = self.room
+        for cell in cells:
+            room[cell] -= units
+
+
+def _held(floor: list[int], mark: int, delay: int) -> list[int]:
+    """The earliest trajectory above `floor` that has at least `delay` from `mark` on."""
+    if not mark and max(floor) <= delay:
+        return [delay] * len(floor)
+    return [*floor[:mark], *accumulate([max(delay, floor[mark]), *floor[mark + 1 :]], max)]
+
+
+def _turns(window: Window, exempt: Flags | None) -> Iterator[tuple[int, int]]:
+    """Each flight in its turn, with the group whose turn it is."""
     network = window.network
     pinned = ~window.may_cancel & np.logical_and.reduceat(window.least == window.most, network.takeoff)
     early = ~window.may_cancel if exempt is None else exempt | ~window.may_cancel
-    group, flights = np.where(pinned, 0, np.where(early, 1, 2)).tolist(), network.scenario.flights
+    group, flights = np.where(pinned, _PINNED, np.where(early, _EXEMPT, _OTHERS)).tolist(), network.scenario.flights
     previous, placed = network.previous.tolist(), {-1}
-    for flight in sorted(range(len(flights)), key=lambda f: (group[f], flights[f].arrival, flights[f].name)):
-        waiting = []
+    for due in sorted(range(len(flights)), key=lambda f: (group[f], flights[f].arrival, flights[f].name)):
+        waiting, flight = [], due
         while flight not in placed:
             placed.add(flight)
-            waiting.append(flight)
+            waiting.append((flight, group[due]))
             flight = previous[flight]
         yield from reversed(waiting)
 
@@ -73,10 +135,3 @@ def _scheduled_cells(network: Network) -> tuple[list[int], list[int]]:
     resources = np.concatenate([network.origin, network.destination, network.sector[entries[stay]]])
     cells = resources * network.periods + np.concatenate([at[network.takeoff], at[network.landing], periods])
     return cells[np.argsort(owner, kind="stable")].tolist(), [0, *np.cumsum(np.bincount(owner)).tolist()]
-
-
-def _cells(network: Network, flight: int, delays: list[int]) -> list[int]:
-    return [
-        network.resource_index[resource] * network.periods + period - network.first_period
-        for resource, period in network.scenario.cells(network.scenario.flights[flight], delays)
-    ]

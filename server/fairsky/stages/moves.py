@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Collection, Iterator
 from typing import Any
 
+from fairsky.domain.fit import known_to_fit
 from fairsky.domain.plan import Plan
 from fairsky.domain.reasons import reason
 from fairsky.domain.result import Result, Sheet
@@ -25,7 +26,9 @@ _MOVED = ("earlier", "later", "retimed", "cancelled", "reinstated")
 def conclude_board(board: Board, clock: Clock) -> Result:
     """The audited result of a board, with what changed."""
     plan = board.plan()
-    return conclude(plan, clock, changed=board.touched, **comparison(board.before, plan, board.touched))
+    result = conclude(plan, clock, changed=board.touched, **comparison(board.before, plan, board.touched))
+    known_to_fit(plan)
+    return result
 
 
 def comparison(before: Plan, after: Plan, flights: Collection[str] | None = None) -> dict[str, Any]:

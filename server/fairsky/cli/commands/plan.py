@@ -1,11 +1,31 @@
 """`fairsky plan`."""
 
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from datetime import datetime
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from fairsky.cli import console, options
+from fairsky.cli import console, options, scheduler
+
+if TYPE_CHECKING:
+    from fairsky.domain.result import Result
+    from fairsky.domain.scenario import Scenario
+
+
+def _share(_: click.Context, __: click.Parameter, value: str | None) -> float | None:
+    if value is None:
+        return None
+    try:
+        share = float(value[:-1]) / 100 if value.endswith("%") else float(value)
+    except ValueError:
+        raise click.BadParameter(f"cannot read {value!r}; write it like 10%") from None
+    if share > 1 and not value.endswith("%"):
+        raise click.BadParameter(f"write {value}% for a percentage, or a share such as 0.1")
+    return share
 
 
 @click.command()
@@ -21,15 +41,65 @@ from fairsky.cli import console, options
     help="The fast path, or the thesis's model written out whole.",
 )
 @options.fairness
+@click.option(
+    "--extra-cost",
+    callback=_share,
+    is_eager=True,
+    metavar="PERCENT",
+    help="Find the fairest plan within this much of the least cost, such as 10%. Metrics then need no weights.",
+)
 @options.restrictions
-def command(scenario: Path, out: Path, time_limit: float, **choices: Any) -> None:
+@click.option("--weather", type=options.PATH, metavar="FRONTS", help="Fit every outcome of these fronts.")
+@options.program
+@options.now
+@options.seed
+@click.option("--restarts", type=click.IntRange(min=1), metavar="N", help="Keep the best of N seeds.")
+@scheduler.scheduler
+@scheduler.workers
+def command(scenario: Path, out: Path, time_limit: float, now: datetime | None, **choices: Any) -> None:
     """Plan a day at the least cost, or fairly, with a proven bound."""
     from fairsky.files.folder import check_output
     from fairsky.files.scenario import load
-    from fairsky.stages.allocate import plan
 
+    kind = {name: choices.pop(name) for name in ("weather", "extra_cost", "restarts", "scheduler", "workers")}
+    if kind["restarts"] is None and (kind["scheduler"], kind["workers"]) != (None, None):
+        raise click.UsageError("--scheduler and --workers need --restarts")
+    if sum(kind[name] is not None for name in ("weather", "extra_cost", "restarts")) > 1:
+        raise click.UsageError("choose only one of --weather, --extra-cost and --restarts")
+    choices["program"] = options.as_of(choices["program"], now)
     check_output(out)
     day = load(scenario)
-    with console.solving(time_limit, len(day.flights)) as control:
-        result = plan(day, **choices, **control)
+    with _stage(day, **kind) as stage, console.solving(time_limit, len(day.flights)) as control:
+        result = stage(**choices, **control)
     console.deliver(result, out)
+
+
+@contextmanager
+def _stage(
+    day: "Scenario",
+    weather: Path | None,
+    extra_cost: float | None,
+    restarts: int | None,
+    scheduler: str | None,
+    workers: int | None,
+) -> Iterator[Callable[..., "Result"]]:
+    """The stage that the options ask for. Only that one is imported."""
+    if weather is not None:
+        from fairsky.files.weather import load_weather
+        from fairsky.stages.robust import robust
+
+        yield partial(robust, day, load_weather(weather, day))
+    elif extra_cost is not None:
+        from fairsky.stages.frontier import fairest_within
+
+        yield partial(fairest_within, day, extra_cost)
+    elif restarts is not None:
+        from fairsky.solve.executor import Executor
+        from fairsky.stages.restarts import best_of
+
+        with Executor(scheduler, workers) as executor:
+            yield partial(best_of, day, restarts, executor=executor)
+    else:
+        from fairsky.stages.allocate import plan
+
+        yield partial(plan, day)

@@ -1,5 +1,6 @@
 """`fairsky rbs`."""
 
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -12,9 +13,12 @@ from fairsky.cli import console, options
 @options.scenario
 @options.out
 @options.restrictions
-def command(scenario: Path, out: Path, **choices: Any) -> None:
+@options.program
+@options.now
+def command(scenario: Path, out: Path, now: datetime | None, **choices: Any) -> None:
     """Ration capacity by schedule, the stand-in for today's practice."""
     from fairsky.files.scenario import load
     from fairsky.stages.allocate import rbs
 
+    choices["program"] = options.as_of(choices["program"], now)
     console.deliver(rbs(load(scenario), **choices), out)

@@ -1,0 +1,22 @@
+"""`fairsky compress`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from fairsky.cli import options, practice
+
+
+@click.command()
+@practice.arguments
+@click.argument("changes", type=options.PATH, required=False)
+@options.now
+@options.notice(0)
+def command(scenario: Path, plan_file: Path, changes: Path | None, out: Path, **choices: Any) -> None:
+    """Apply the airlines' changes, and fill the open slots, owner first."""
+    from fairsky.files.changes import load_changes
+    from fairsky.stages.compress import compress
+
+    plan = practice.plan_in_force(scenario, plan_file, out)
+    practice.deliver(compress(plan, load_changes(changes, plan.scenario) if changes else (), **choices), out)

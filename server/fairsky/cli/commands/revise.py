@@ -1,0 +1,47 @@
+"""`fairsky revise`."""
+
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import click
+
+from fairsky.cli import console, options, practice
+
+
+@click.command()
+@practice.arguments
+@click.option("--now", required=True, type=options.TIME, help="The time now, UTC by default. What has happened stays.")
+@click.option(
+    "--previous", type=options.PATH, metavar="SCENARIO", help="What the plan was made for, if fairsky did not make it."
+)
+@options.cuts
+@options.notice(30)
+@click.option(
+    "--stability-cost",
+    type=click.FloatRange(min=0),
+    default=1.0,
+    show_default=True,
+    metavar="COST",
+    help="The price of moving a flight later. One period of ground delay costs 1.",
+)
+@click.option("--force", is_flag=True, help="Look for a better plan even if nothing is new.")
+@options.program
+@options.time_limit
+@options.gap
+@options.seed
+def command(
+    scenario: Path, plan_file: Path, now: datetime, previous: Path | None, out: Path, time_limit: float, **choices: Any
+) -> None:
+    """Revise the plan in force for the new situation in SCENARIO."""
+    from fairsky.files.folder import check_output
+    from fairsky.files.result import load_plan
+    from fairsky.files.scenario import load
+    from fairsky.stages.revise import revise
+
+    check_output(out)
+    day = load(scenario)
+    plan = load_plan(plan_file, load(previous) if previous else None, check=False)
+    with console.solving(time_limit, len(day.flights)) as control:
+        result = revise(plan, day, now, **choices, **control)
+    practice.deliver(result, out)

@@ -1,0 +1,37 @@
+"""`fairsky substitute`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from fairsky.cli import options, practice
+
+
+def _slots(_: click.Context, __: click.Parameter, values: tuple[str, ...]) -> dict[str, str]:
+    slots: dict[str, str] = {}
+    for value in values:
+        flight, _separator, slot = value.rpartition("=")
+        if not (flight and slot):
+            raise click.BadParameter(f"cannot read {value!r}; write it like UA12=ORD.221915A")
+        if slots.setdefault(flight, slot) != slot:
+            raise click.BadParameter(f"{flight} is given two slots")
+    return slots
+
+
+@click.command()
+@practice.arguments
+@click.argument("slots", nargs=-1, callback=_slots, metavar="[FLIGHT=SLOT]...")
+@click.option("--swap", "pair", nargs=2, metavar="FLIGHT FLIGHT", help="Exchange the slots of two flights instead.")
+@options.airline
+@options.now
+def command(
+    scenario: Path, plan_file: Path, slots: dict[str, str], pair: tuple[str, str] | None, out: Path, **choices: Any
+) -> None:
+    """Move an airline's flights among its own slots, all or none."""
+    from fairsky.stages.substitute import substitute, swap
+
+    if bool(slots) == bool(pair):
+        raise click.UsageError("give either FLIGHT=SLOT or --swap")
+    plan = practice.plan_in_force(scenario, plan_file, out)
+    practice.deliver(swap(plan, *pair, **choices) if pair else substitute(plan, slots, **choices), out)

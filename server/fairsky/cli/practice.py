@@ -1,0 +1,36 @@
+"""What the commands that change a plan in force share."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from fairsky.cli import console, options
+
+if TYPE_CHECKING:
+    from fairsky.domain.plan import Plan
+    from fairsky.domain.result import Result
+
+
+def arguments(command: options.Command) -> options.Command:
+    """SCENARIO, PLAN.csv and `--out`."""
+    return options.scenario(options.plan_file(options.out(command)))
+
+
+def plan_in_force(scenario: Path, plan_file: Path, out: Path) -> "Plan":
+    """Read the plan to change, once it is clear that the result can be written."""
+    from fairsky.files.folder import check_output
+    from fairsky.files.result import load_plan
+    from fairsky.files.scenario import load
+
+    check_output(out)
+    return load_plan(plan_file, load(scenario))
+
+
+def deliver(result: "Result", out: Path) -> None:
+    """Save a result, and say what it changed."""
+    counts = [
+        f"{count:,} {change}" for change, count in result.details["moved"].items() if count and change != "flights"
+    ]
+    click.echo(f"Flights changed: {', '.join(counts) or 'none'}")
+    console.deliver(result, out)

@@ -1,0 +1,102 @@
+"""Revision: the plan in force meets new capacities or flights."""
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from datetime import datetime
+
+import numpy as np
+
+from fairsky.domain.audit import flight_violations
+from fairsky.domain.errors import Fault, InputError
+from fairsky.domain.fit import fits, refuse
+from fairsky.domain.plan import Plan
+from fairsky.domain.program import Program
+from fairsky.domain.result import Result, relative_gap
+from fairsky.domain.scenario import Scenario
+from fairsky.model.arrays import Floats, Ints
+from fairsky.model.network import Network
+from fairsky.solve.clock import Clock, OnProgress, ShouldStop
+from fairsky.solve.engine import solve
+from fairsky.solve.problem import Problem, fairness_terms
+from fairsky.solve.program import frame
+from fairsky.stages.allocate import restricted
+from fairsky.stages.carry import carried, held_capacity, standing
+from fairsky.stages.conclude import conclude
+from fairsky.stages.moves import comparison
+from fairsky.stages.overloaded import conclude_frame
+
+
+def revise(
+    plan: Plan,
+    scenario: Scenario,
+    now: datetime,
+    *,
+    cuts: Iterable[str] = (),
+    program: Program | None = None,
+    notice_minutes: float = 30,
+    stability_cost: float = 1.0,
+    force: bool = False,
+    gap: float = 0.001,
+    time_limit: float = 60.0,
+    seed: int = 0,
+    progress: OnProgress | None = None,
+    stop: ShouldStop | None = None,
+) -> Result:
+    """The plan in force, revised at the time `now` for `scenario` under `cuts`, and perhaps for a new `program`.
+
+    What has happened stays. A flight that leaves within the notice moves only to avoid an overload, and none is asked
+    to leave earlier than planned within it. Each flight that lands later or is cancelled pays `stability_cost`. The
+    plan's fairness settings, cancellations, earliest times, frozen flights and held slots are kept. With nothing new
+    the plan is returned as it is, unless `force` is set.
+
+    If flights that cannot be cancelled do not fit, the status is `overloaded` and the plan is not feasible.
+    """
+    clock = Clock(time_limit, progress, stop)
+    if faults := list(_faults(notice_minutes=notice_minutes, stability_cost=stability_cost, gap=gap)):
+        raise InputError(*faults)
+    if not (sound := fits(plan)):
+        refuse(flight_violations(plan))
+    plan = plan if plan.ledger.slots else plan.with_slots()
+    base = carried(plan, restricted(scenario, cuts), program, now)
+    if sound and not force and _nothing_new(plan, base):
+        return conclude(plan, clock, **comparison(plan, plan, ()))
+
+    network, stands = Network(base.scenario), standing(plan, base.scenario, now)
+    framed = frame(network, base.settings.program, stands, base.cancelled_by, clock, notice_minutes)
+    surcharge = _stability(network, network.timing(stands), stability_cost)
+    problem = Problem(framed.roomy(held_capacity(plan, network)), fairness_terms(base.settings), surcharge)
+    solution = solve(problem, clock, gap=gap, starts=[framed.start])
+    revised = base.replanned(network.delays(solution.timing))
+    changes = comparison(plan, revised)
+    changes["details"]["revision"] = {
+        "now": now.isoformat(),
+        "objective": solution.objective,
+        "bound": solution.bound,
+        "gap": relative_gap(solution.objective, solution.bound),
+    }
+    return conclude_frame(revised, framed, clock, solution.status, **changes)
+
+
+def _faults(**amounts: float) -> Iterator[Fault]:
+    for name, amount in amounts.items():
+        if not 0 <= amount < math.inf:
+            yield Fault(f"must be a number, 0 or more, not {amount}", field=name)
+
+
+def _nothing_new(plan: Plan, base: Plan) -> bool:
+    same_program = replace(base.settings.program, now=None) == replace(plan.settings.program, now=None)
+    return same_program and _facts(base.scenario) == _facts(plan.scenario)
+
+
+def _facts(scenario: Scenario) -> tuple[object, ...]:
+    """All that bears on a plan, in no particular order."""
+    rules = scenario.max_delay, scenario.airborne_cost, scenario.epsilon, scenario.cancellation_cost
+    return rules, scenario.capacities, scenario.by_name
+
+
+def _stability(network: Network, timing: Ints, cost: float) -> Floats:
+    """The price of landing later than in `timing`, or of not landing at all."""
+    surcharge = np.zeros_like(network.cost)
+    surcharge[network.landing] = cost * (np.arange(network.cancelled + 1) > timing[network.landing, None])
+    return surcharge
