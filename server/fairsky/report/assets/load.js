@@ -1,0 +1,52 @@
+// Demand against capacity. The map and the order chart use its clock and its resources.
+const day = dataOf("load");
+const timeOf = (period) => new Date((day.start + period * day.minutes * 60) * 1000).toISOString().slice(0, 19);
+const timeAxis = () => ({ type: "date", tickformat: "%H:%M", hoverformat: "%d %b %H:%M", showgrid: false });
+const capacityAt = (resource, period) => resource.rates.find(([start, end]) => start <= period && period < end)?.[2];
+
+function loadAt(resource, period, which) {
+  resource.index ??= new Map(resource.periods.map((each, index) => [each, index]));
+  return resource[which][resource.index.get(period)] ?? 0;
+}
+
+// The busy part of the day, or a few hours either side of the excess where that is shorter.
+function loadSpan(resource) {
+  const over = resource.periods.filter((period, i) => resource.scheduled[i] > capacityAt(resource, period));
+  const [first, last, margin] = [resource.periods[0], resource.periods.at(-1) + 1, 180 / day.minutes];
+  return over.length ? [Math.max(first, over[0] - margin), Math.min(last, over.at(-1) + margin)] : [first, last];
+}
+
+function drawLoad(node, resource) {
+  const periods = [];
+  for (let period = resource.periods[0]; period <= resource.periods.at(-1) + 1; period++) periods.push(period);
+  const x = periods.map(timeOf);
+  const capacity = periods.map((period) => capacityAt(resource, period) ?? null);
+  const [scheduled, planned] = ["scheduled", "planned"].map((which) => periods.map((p) => loadAt(resource, p, which)));
+  const bar = { type: "bar", x, offset: 0, width: day.minutes * 54000 };
+  const line = (name, y, tint, width) => ({ name, x, y, mode: "lines", line: { shape: "hv", color: colour(tint), width } });
+  const traces = [
+    { ...bar, name: "Scheduled", y: scheduled, marker: { color: colour("red") } },
+    { ...bar, y: scheduled.map((n, i) => Math.min(n, capacity[i] ?? n)), marker: { color: "#cfd6de" }, hoverinfo: "skip" },
+    line("Capacity", capacity, "ink", 1.2),
+    line("Planned", planned, "blue", 2.2),
+  ];
+  const highest = Math.max(...resource.scheduled, ...resource.planned);
+  const top = Math.max(highest, ...capacity.filter((limit) => limit <= 2 * highest));
+  return draw(node, traces, {
+    barmode: "overlay",
+    showlegend: false,
+    hovermode: "x unified",
+    dragmode: "pan",
+    xaxis: { ...timeAxis(), range: loadSpan(resource).map(timeOf) },
+    yaxis: { range: [0, top * 1.08], fixedrange: true, ...(top < 6 && { dtick: 1 }) },
+  });
+}
+
+document.querySelectorAll("#load figure").forEach((figure, rank) => {
+  if (rank >= day.resources.length) return figure.remove();
+  const select = figure.querySelector("select");
+  for (const { label, excess } of day.resources) select.add(new Option(excess ? `${label} (${excess} over)` : label));
+  select.selectedIndex = rank;
+  select.onchange = () => drawLoad(figure.querySelector(".chart"), day.resources[select.selectedIndex]);
+  steps.push(select.onchange);
+});

@@ -1,0 +1,108 @@
+// The network at one time, as scheduled and as planned. It is a plain scatter plot, which needs no map server.
+steps.push(() => {
+  const { airports, sectors, land } = dataOf("map");
+  const [button, slider, clock] = document.querySelector("#map .controls").children;
+  const nodes = document.querySelectorAll("#map .chart");
+  const tints = [colour("grey"), colour("blue"), colour("orange"), colour("red")];
+  const byName = (isSector) => Map.groupBy(day.resources.filter((r) => (r.kind === "sector") === isSector), (r) => r.name);
+  const spots = (places, groups) => places.filter(([name]) => groups.has(name)).map(([name, [x, y]]) => {
+    const resources = groups.get(name);
+    return { name, x, y, resources, traffic: resources.flatMap((r) => r.scheduled).reduce((a, b) => a + b) };
+  });
+  const [fields, cells] = [spots(airports, byName(false)), spots(sectors, byName(true))];
+  const busiest = fields.toSorted((a, b) => b.traffic - a.traffic);
+
+  function state(spot, period, which) {
+    const parts = spot.resources.map((resource) => {
+      const [load, limit] = [loadAt(resource, period, which), capacityAt(resource, period)];
+      const level = !load ? 0 : load > limit ? 3 : load === limit ? 2 : load >= 0.75 * limit ? 1 : 0;
+      return { level, text: `${plain(resource.label)}: ${load}${limit === undefined ? "" : ` of ${limit}`}` };
+    });
+    return { ...spot, level: Math.max(...parts.map((p) => p.level)), text: parts.map((p) => p.text).join("<br>") };
+  }
+
+  function layer(spots, period, which, marker) {
+    const states = spots.map((spot) => state(spot, period, which)).sort((a, b) => a.level - b.level);
+    const [x, y, hovertext] = ["x", "y", "text"].map((key) => states.map((each) => each[key]));
+    const color = states.map((each) => tints[each.level]);
+    return { x, y, hovertext, mode: "markers", hoverinfo: "text", marker: { color, ...marker(states) } };
+  }
+
+  // Frame all but the remotest half percent of the traffic, so that one far island does not shrink the rest.
+  function extent(key) {
+    const sorted = fields.toSorted((a, b) => a[key] - b[key]);
+    const total = sorted.reduce((sum, spot) => sum + spot.traffic, 0);
+    const edge = (list, passed = 0) => list.find((spot) => (passed += spot.traffic) > 0.005 * total)[key];
+    const [low, high] = [edge(sorted), edge(sorted.toReversed())];
+    const margin = Math.max(1.5, 0.07 * (high - low));
+    return [low - margin, high + margin];
+  }
+
+  const [across, up] = [extent("x"), extent("y")];
+  const stretch = 1 / Math.max(0.3, Math.cos(((up[0] + up[1]) / 2) * (Math.PI / 180)));
+  const ground = landTrace(land);
+  const named = busiest.slice(0, 10);
+  const names = {
+    x: named.map((spot) => spot.x),
+    y: named.map((spot) => spot.y),
+    text: named.map((spot) => plain(spot.name)),
+    mode: "text",
+    marker: { size: 14 },
+    textposition: "top center",
+    textfont: { size: 10 },
+    hoverinfo: "skip",
+  };
+
+  function show() {
+    const period = slider.valueAsNumber;
+    clock.value = `${timeOf(period).slice(0, 16).replace("T", " ")}Z`;
+    slider.ariaValueText = clock.value;
+    return Promise.all(["scheduled", "planned"].map((which, side) => {
+      const scale = nodes[side].clientWidth / 560;
+      const squares = (states) => ({ symbol: "square", size: 21 * scale, opacity: states.map((s) => (s.level ? 0.55 : 0.22)), line: { width: 0 } });
+      const size = (each) => (4 + 13 * Math.sqrt(each.traffic / busiest[0].traffic)) * scale;
+      const circles = (states) => ({ size: states.map(size), opacity: 1, line: { color: "#fff", width: 0.7 } });
+      return draw(nodes[side], [ground, layer(cells, period, which, squares), layer(fields, period, which, circles), names], {
+        margin: { l: 0, r: 0, t: 0, b: 0 },
+        showlegend: false,
+        uirevision: "kept",
+        xaxis: { visible: false, range: [...across] },
+        yaxis: { visible: false, range: [...up], scaleanchor: "x", scaleratio: stretch },
+      });
+    }));
+  }
+
+  let timer;
+  button.onclick = () => {
+    timer = timer ? clearInterval(timer) : setInterval(() => {
+      slider.value = slider.value === slider.max ? slider.min : slider.valueAsNumber + 1;
+      show();
+    }, 350);
+    button.textContent = timer ? "Pause" : "Play";
+  };
+  slider.min = Math.min(...day.resources.map((resource) => resource.periods[0]));
+  slider.max = Math.max(...day.resources.map((resource) => resource.periods.at(-1)));
+  slider.value = worstPeriod();
+  slider.oninput = show;
+  return show();
+});
+
+// The period with most excess demand, or the busiest if there is none.
+function worstPeriod() {
+  const scores = new Map();
+  for (const resource of day.resources) {
+    resource.periods.forEach((period, i) => {
+      const excess = resource.excess && Math.max(0, resource.scheduled[i] - (capacityAt(resource, period) ?? Infinity));
+      scores.set(period, (scores.get(period) ?? 0) + 1e6 * excess + resource.scheduled[i]);
+    });
+  }
+  return [...scores].reduce((best, each) => (each[1] > best[1] ? each : best))[0];
+}
+
+function landTrace({ step, x, y }) {
+  const [left, bottom] = [Math.min(...x), Math.min(...y)];
+  const z = Array.from({ length: Math.max(...y) - bottom + 1 }, () => Array(Math.max(...x) - left + 1).fill(0));
+  x.forEach((column, i) => (z[y[i] - bottom][column - left] = 1));
+  const scale = { colorscale: [[0, "#fff"], [1, "#edf0ea"]], zmin: 0, zmax: 1, showscale: false };
+  return { type: "heatmap", z, x0: left * step, y0: bottom * step, dx: step, dy: step, hoverinfo: "skip", ...scale };
+}

@@ -1,0 +1,59 @@
+"""From a result to a file."""
+
+from collections.abc import Iterable
+from importlib.resources import files
+from pathlib import Path
+
+import jinja2
+
+from fairsky.domain.errors import InputError, suggestion
+from fairsky.domain.scenario import Scenario
+from fairsky.files.folder import staged_file
+from fairsky.report.frontier import frontier_page
+from fairsky.report.parts import Page
+from fairsky.report.plan import plan_page
+from fairsky.report.simulation import simulation_page
+from fairsky.report.source import FrontierView, PlanView, Source, view_of
+
+
+def write_report(
+    source: Source, out: str | Path, *, scenario: Scenario | None = None, airline: str | None = None
+) -> Path:
+    """Write a report on a result, plan, frontier or simulation, or on the folder that one was saved in.
+
+    `scenario` is needed only for a `plan.csv` that fairsky did not write. With `airline`, the file holds that
+    airline's flights and offers, only totals for the others, and no costs or weights at all.
+    """
+    out = Path(out)
+    if out.is_dir() or out.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"the report needs a file name that ends in .html, not {out}")
+    view = view_of(source, scenario)
+    if isinstance(view, PlanView):
+        _check(airline, view.plan.scenario.by_airline)
+        page = plan_page(view, airline)
+    elif isinstance(view, FrontierView):
+        _check(airline, view.delays[0])
+        page = frontier_page(view, airline)
+    else:
+        page = simulation_page(view.simulation, airline)
+    with staged_file(out) as staged:
+        staged.write_text(_render(page), encoding="utf-8")
+    return out
+
+
+def _check(airline: str | None, known: Iterable[str]) -> None:
+    if airline is not None and airline not in known:
+        raise InputError(f"unknown airline {airline}{suggestion(airline, known)}")
+
+
+def _render(page: Page) -> str:
+    templates = jinja2.Environment(
+        loader=jinja2.PackageLoader("fairsky.report", "assets"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    plotly = files("plotly").joinpath("package_data/plotly.min.js").read_text(encoding="utf-8")
+    return templates.get_template("page.html").render(page=page, plotly=plotly)

@@ -1,0 +1,100 @@
+"""What a page is made of. Text in these parts is plain, and is escaped where it is shown."""
+
+import html
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from fairsky.domain.result import Sheet
+
+Record = Mapping[str, Any]
+"""One row of a result's table."""
+
+BLUE, GREY, ORANGE, RED = "#1f66b3", "#a9b3bf", "#e08214", "#c62f3b"
+PALETTE = (BLUE, ORANGE, "#238b6b", "#8a56ac", "#5b6775", "#b0487a", "#1aa3c4", "#8c6d1f")
+
+
+class Card(NamedTuple):
+    """A headline figure, with a remark that is `better`, `worse` or neither."""
+
+    label: str
+    value: str
+    remark: str = ""
+    tone: str = ""
+
+
+class Chart(NamedTuple):
+    """A Plotly figure."""
+
+    title: str
+    traces: list[dict[str, Any]]
+    layout: dict[str, Any]
+    height: int = 320
+
+
+@dataclass(frozen=True)
+class Section:
+    """One topic. A section with `data` is interactive, and has a template and a script under its `name`."""
+
+    name: str
+    title: str
+    lead: str = ""
+    cards: Sequence[Card] = ()
+    charts: Sequence[Chart] = ()
+    tables: Sequence[Sheet] = ()
+    note: str = ""
+    data: Mapping[str, Any] | None = None
+
+
+class Page(NamedTuple):
+    """A whole report. The first section is the answer, and `alerts` stand above it."""
+
+    title: str
+    about: str
+    sections: list[Section]
+    alerts: Sequence[str] = ()
+
+
+def label(text: str) -> str:
+    """A user's text for a chart, which would otherwise read tags in it."""
+    return html.escape(text, quote=False)
+
+
+def bars(title: str, names: Sequence[str], series: Iterable[tuple[str, str, Sequence[float]]], form: str) -> Chart:
+    """A group of horizontal bars for each name, from series of a label, a colour and values in the d3 `form`."""
+    traces = [
+        {
+            "type": "bar",
+            "orientation": "h",
+            "name": name,
+            "y": list(map(label, names)),
+            "x": list(values),
+            "marker": {"color": colour},
+            "texttemplate": f"%{{x:{form}}}",
+            "textposition": "outside",
+            "cliponaxis": False,
+            "constraintext": "none",
+            "textfont": {"size": 11},
+            "hovertemplate": f"%{{y}}: %{{x:{form}}}",
+        }
+        for name, colour, values in series
+    ]
+    layout = {
+        "yaxis": {"type": "category", "autorange": "reversed", "ticksuffix": " ", "showgrid": False},
+        "xaxis": {"visible": False, "rangemode": "tozero"},
+        "margin": {"r": 44, "b": 4},
+        "bargap": 0.22,
+        "dragmode": False,
+        "showlegend": len(traces) > 1,
+    }
+    return Chart(title, traces, layout, 50 + len(names) * (10 + 13 * len(traces)))
+
+
+def counted(number: float, noun: str) -> str:
+    """A number with its noun, such as "1 flight" or "1,200 flights"."""
+    return f"{number:,.0f} {noun}{'' if number == 1 else 's'}"
+
+
+def share(part: float, whole: float) -> float:
+    """`part / whole`, or 0 of nothing."""
+    return part / whole if whole else 0.0

@@ -1,0 +1,45 @@
+"""The report on a plan."""
+
+from fairsky.domain.audit import overloads
+from fairsky.domain.plan import Plan
+from fairsky.report.answer import airline_section, answer_section
+from fairsky.report.flights import flight_section
+from fairsky.report.load import load_sections
+from fairsky.report.order import order_section
+from fairsky.report.parts import Page, counted
+from fairsky.report.source import PlanView
+from fairsky.report.trading import trading_section
+from fairsky.stages.allocate import rbs
+
+
+def plan_page(view: PlanView, airline: str | None) -> Page:
+    """Every section on a plan, beside network RBS for the same day."""
+    plan, scenario = view.plan, view.plan.scenario
+    baseline = _baseline(plan)
+    sections = [
+        answer_section(view, baseline, airline),
+        *([trading_section(view.trading, airline)] if view.trading else []),
+        *load_sections(plan),
+        order_section(plan, airline),
+        airline_section(plan, baseline, airline),
+        flight_section(plan, airline),
+    ]
+    day = min(flight.departure for flight in scenario.flights)
+    airports = {resource.name for resource in scenario.resources if resource.kind != "sector"}
+    about = (
+        f"{counted(len(scenario.flights), 'flight')}, {counted(len(scenario.by_airline), 'airline')}, "
+        f"{counted(len(airports), 'airport')}. All times are UTC. {scenario.description}"
+    )
+    alerts = []
+    if over := overloads(plan):
+        alerts.append(
+            f"This plan is overloaded and cannot be flown as it stands: it passes capacity by "
+            f"{counted(sum(over.values()), 'flight')} in {counted(len(over), 'period')}."
+        )
+    title = f"Flow plan for {day.day} {day:%B %Y}"
+    return Page(title if airline is None else f"{title}: {airline}", about, sections, alerts)
+
+
+def _baseline(plan: Plan) -> Plan:
+    scope = plan.settings.scope
+    return rbs(plan.scenario, fair_airports=scope.airports, program=plan.settings.program).plan
