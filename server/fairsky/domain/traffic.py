@@ -1,14 +1,39 @@
 """How many flights use each resource in each period."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fairsky.domain.capacity import KINDS, Cell
+from fairsky.domain.capacity import KINDS, Cell, Resource
 from fairsky.domain.scenario import Delays, Scenario
+
+
+class Hotspot(NamedTuple):
+    """A resource whose demand passes capacity in so many `periods`, by `excess` flights in all, and most in `worst`."""
+
+    resource: Resource
+    periods: int
+    excess: int
+    worst: int
+    demand: int
+    capacity: int
+
+
+def hotspots(scenario: Scenario) -> list[Hotspot]:
+    """The resources at which scheduled demand passes capacity, with the greatest excess first."""
+    over = defaultdict(list)
+    for (resource, period), demand in traffic(scenario).items():
+        if (capacity := scenario.capacities.at(resource, period)) is not None and demand > capacity:
+            over[resource].append((period, demand, capacity))
+    spots = []
+    for resource, cells in over.items():
+        excess = [demand - capacity for _, demand, capacity in cells]
+        spots.append(Hotspot(resource, len(cells), sum(excess), *cells[excess.index(max(excess))]))
+    return sorted(spots, key=lambda spot: (-spot.excess, spot.resource))
 
 
 def traffic(scenario: Scenario, delays: Mapping[str, Delays | None] | None = None) -> Counter[Cell]:

@@ -17,7 +17,7 @@ SECTOR_LATITUDE, SECTOR_LONGITUDE = 3, 6
 
 _EARTH_RADIUS_KM = 6371.0
 _STEP_KM = 20.0
-_SUCCESSORS = {"PFN": "ECP", "ISN": "XWA", "YUM": "NYL"}
+_SUCCESSORS = {"PFN": "ECP", "ISN": "XWA"}
 """The nearest airport of today, for codes in the flight records that have gone out of use."""
 
 
@@ -46,6 +46,11 @@ def airports() -> dict[str, Airport]:
 def distance(origin: str, destination: str) -> float:
     """Kilometres along the great circle."""
     return _EARTH_RADIUS_KM * 2 * math.asin(min(1.0, math.dist(_direction(origin), _direction(destination)) / 2))
+
+
+def likely_minutes(origin: str, destination: str) -> float:
+    """About how long a jet takes from gate to gate."""
+    return 30 + distance(origin, destination) / 13
 
 
 def sector_of(airport: str) -> str:

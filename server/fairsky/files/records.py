@@ -20,7 +20,7 @@ _LAST_LINE = "\ufdd0"
 
 
 class Records(NamedTuple):
-    """A table's header, which is in row `line`, and the records below it with their row numbers."""
+    """A table's header, which is in row `line`, and the numbered records below it that are not blank."""
 
     line: int
     header: list[str]
@@ -77,9 +77,13 @@ def _header(head: list[list[str]], wanted: set[str]) -> tuple[int, int]:
 
 def _records(path: Path, rows: Iterator[list[str]], line: int) -> Records:
     numbered = enumerate(rows, start=1)
-    for _, header in islice(numbered, max(line - 1, 0), None):
-        return Records(line, header, numbered)
-    refuse(path, "is empty")
+    if not (header := next(islice(numbered, max(line - 1, 0), None), (0, []))[1]):
+        refuse(path, "is empty, or has no header")
+    return Records(line, header, (each for each in numbered if _filled(each[1]) and each[1] != header))
+
+
+def _filled(cells: list[str]) -> bool:
+    return bool(cells and (cells[0].strip() or "".join(cells).strip()))
 
 
 def _split(path: Path, lines: Iterable[str], separator: str) -> Iterator[list[str]]:

@@ -24,6 +24,7 @@ from fairsky.files.table import CellError, Row, Table, read_table, write_table
 from fairsky.files.toml import read_settings
 from fairsky.files.toml import read_toml as read_toml
 
+FILES = ("scenario.toml", "flights.csv", "capacities.csv")
 _FLIGHT = ("flight", "airline", "origin", "destination", "departure", "arrival")
 _FLIGHT_OPTIONAL = ("previous", "turnaround_minutes", "route", "weight", "cancellation_cost", "earliest")
 _CAPACITY = ("resource", "kind", "start", "end", "capacity")

@@ -74,7 +74,7 @@ def _rotation(random: Random, hub: str, spokes: Sequence[str]) -> Iterator[tuple
     leaves = dawn + random.randrange(0, 210, 5)
     while leaves < dawn + 15 * 60:
         there = random.choices(spokes, nearness)[0] if here == hub else hub
-        minutes = 5 * round((30 + airspace.distance(here, there) / 13) / 5)
+        minutes = 5 * round(airspace.likely_minutes(here, there) / 5)
         yield here, there, leaves, minutes
         here, leaves = there, leaves + minutes + _TURNAROUND_MINUTES + random.randrange(5, 50, 5)
 

@@ -78,8 +78,6 @@ def read_table(
         notation = Notation(str(path), lambda: chain.from_iterable(kept), records.separator, near)
         width = max(position for name, position in columns.spelled.items() if name) + 1
         for line, cells in records.body:
-            if not (cells and (cells[0].strip() or "".join(cells).strip())) or cells == header:
-                continue
             if max(line, records.lines) * width > MAX_TABLE_CELLS:
                 refuse(path, f"has more than the limit of {MAX_TABLE_CELLS:,} cells")
             if len(cells) != width:
