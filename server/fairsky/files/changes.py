@@ -1,7 +1,7 @@
 """`changes.csv`: cancellations and earliest times."""
 
 from pathlib import Path
-from typing import cast, get_args
+from typing import get_args
 
 from fairsky.domain.change import Action, Change
 from fairsky.domain.scenario import Scenario
@@ -12,7 +12,7 @@ def load_changes(path: str | Path, scenario: Scenario) -> list[Change]:
     """Read the changes to the flights of `scenario`, in the order of the file."""
 
     def change(row: Row) -> Change:
-        action = cast(Action, row.keyword("action", get_args(Action)))
+        action = row.keyword("action", get_args(Action))
         time = row.time("time") if action == "earliest" else None
         return Change(row.text("flight"), action, time, file=str(path), row=row.line)
 
