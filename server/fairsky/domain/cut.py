@@ -8,12 +8,14 @@ from typing import cast
 from fairsky.domain.capacity import Kind, Rate, Resource
 from fairsky.domain.errors import InputError, suggestion
 from fairsky.domain.scenario import Scenario
+from fairsky.domain.traffic import traffic
 
 _FORM = re.compile(
     r"(?P<name>.+):(?P<kind>arrival|departure|sector)s?=(?:(?P<percent>\d{1,3}(?:\.\d+)?)%|(?P<rate>\d{1,9}))"
     r"(?:@(?P<start>[^/]+)/(?P<end>.+))?"
 )
 _DURATION = re.compile(r"(?:(\d{1,5}(?:\.\d+)?)h)?(?:(\d{1,7})m)?")
+_CLOCK = re.compile(r"([01]?\d|2[0-3]|24(?=:00)):([0-5]\d)Z?")
 _EXAMPLE = "ORD:arrival=60%@18:00/4h"
 
 
@@ -32,7 +34,8 @@ class Cut:
         """Read `NAME:KIND=AMOUNT[@START/END]`.
 
         AMOUNT is a percentage or a number of flights per period. START is a UTC time, with or without its date. END
-        is another, or a duration such as `4h` or `90m`. With no times, the cut lasts the whole day.
+        is another, or a duration such as `4h` or `90m`. With no date, the cut falls on the day on which it meets most
+        of the resource's flights. With no times, it lasts the whole day.
         """
         if not (parts := _FORM.fullmatch(text.strip())):
             raise InputError(f"cannot read the cut {text!r}; write it like {_EXAMPLE}")
@@ -40,10 +43,9 @@ class Cut:
         if resource not in scenario.resources:
             known = [other.name for other in scenario.resources if other.kind == resource.kind]
             raise InputError(f"cut {text}: no flight uses {resource}{suggestion(resource.name, known)}")
-        first = min(marks[0] for marks in scenario.marks.values())
-        last = max(marks[-1] for marks in scenario.marks.values()) + scenario.max_delay + 1
+        first, last = scenario.horizon.start, scenario.horizon.stop
         try:
-            start, end = _periods(parts["start"], parts["end"], scenario, first) if parts["start"] else (first, last)
+            start, end = _periods(parts["start"], parts["end"], scenario, resource) if parts["start"] else (first, last)
         except (ValueError, OverflowError):
             raise InputError(f"cut {text}: cannot read its times; write it like {_EXAMPLE}") from None
         if end <= start:
@@ -66,8 +68,17 @@ class Cut:
         return scenario.with_capacities(scenario.capacities.overridden([(self.resource, rate)]))
 
 
-def _periods(start: str, end: str, scenario: Scenario, first: int) -> tuple[int, int]:
-    begins = _moment(start, after=scenario.time(first))
+def _periods(start: str, end: str, scenario: Scenario, resource: Resource) -> tuple[int, int]:
+    if not _CLOCK.fullmatch(start):
+        return _span(_moment(start, scenario.start), end, scenario)
+    demand = {period: flights for (used, period), flights in traffic(scenario).items() if used == resource}
+    days = {scenario.time(period).astimezone(UTC).date() for period in demand or scenario.horizon[:1]}
+    midnights = [datetime.combine(day, time(), UTC) for day in (*sorted(days), min(days) - timedelta(days=1))]
+    spans = [_span(_moment(start, midnight), end, scenario) for midnight in midnights]
+    return max(spans, key=lambda span: sum(n for period, n in demand.items() if span[0] <= period < span[1]))
+
+
+def _span(begins: datetime, end: str, scenario: Scenario) -> tuple[int, int]:
     if duration := _DURATION.fullmatch(end):
         ends = begins + timedelta(hours=float(duration[1] or 0), minutes=int(duration[2] or 0))
     else:
@@ -77,8 +88,9 @@ def _periods(start: str, end: str, scenario: Scenario, first: int) -> tuple[int,
 
 def _moment(text: str, after: datetime) -> datetime:
     """A time with its date, or the first time from `after` on that a UTC clock shows `text`."""
-    if re.fullmatch(r"\d?\d:\d\dZ?", text):
-        moment = datetime.combine(after.astimezone(UTC), time.fromisoformat(text.rstrip("Z").zfill(5)), UTC)
+    if clock := _CLOCK.fullmatch(text):
+        midnight = datetime.combine(after.astimezone(UTC), time(), UTC)
+        moment = midnight + timedelta(hours=int(clock[1]), minutes=int(clock[2]))
         return moment if moment >= after else moment + timedelta(days=1)
     moment = datetime.fromisoformat(text)
     return moment if moment.tzinfo else moment.replace(tzinfo=UTC)

@@ -43,9 +43,12 @@ class Scenario:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "flights", tuple(self.flights))
-        if not 0 < len(self.flights) <= MAX_FLIGHTS:
-            cause = f"a scenario needs at least one flight, and at most the limit of {MAX_FLIGHTS:,}"
-            raise InputError(Fault(f"{cause}; this one has {len(self.flights):,}", field="flights"))
+        if not self.flights:
+            raise InputError(Fault("a scenario needs at least one flight", field="flights"))
+        if len(self.flights) > MAX_FLIGHTS:
+            raise InputError(
+                Fault(f"{len(self.flights):,} are more than the limit of {MAX_FLIGHTS:,}", field="flights")
+            )
         faults = [*setting_faults(vars(self)), *(Fault(f.cause, field=f.column) for f in flight_faults(self.flights))]
         faults += self._capacity_faults()
         if faults := faults or list(self._size_faults()):

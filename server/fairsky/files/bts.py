@@ -150,7 +150,7 @@ def _flights(legs: Iterable[Leg], midnight: dt.datetime) -> Iterator[Flight]:
     uses: Counter[str] = Counter()
     last: dict[tuple[str, str], tuple[str, str, int]] = {}
     for departure, arrival, record in legs:
-        name = f"{record.airline}{record.number.removesuffix('.0')}-{record.origin}"
+        name = f"{record.airline}{record.number}-{record.origin}"
         uses[name] += 1
         name += f"-{uses[name]}" if uses[name] > 1 else ""
         inbound, place, landed = last.get((record.airline, record.tail), ("", "", 0))

@@ -1,6 +1,7 @@
 """Output that appears whole or not at all, and never costs the user a file of their own."""
 
 import json
+import os
 import shutil
 import tempfile
 from collections.abc import Iterable, Iterator
@@ -12,15 +13,19 @@ from fairsky.domain.errors import FairskyError, Fault, InputError
 
 MANIFEST = ".fairsky-files"
 """Lists the files of a folder that we wrote, which are the only ones that we replace or remove."""
+SCENARIO_FILES = ("scenario.toml", "flights.csv", "capacities.csv")
+"""A scenario and a result may share a folder. Neither replaces the other."""
 
 
 def check_output(out: Path, names: Iterable[str] = ("plan.csv", "summary.json")) -> None:
     """Refuse an output folder in which writing `names` would replace something that is not ours."""
     if blocker := next((path for path in (out, *out.parents) if path.exists() and not path.is_dir()), None):
         raise InputError(Fault("is a file, where the output needs a folder", str(blocker)))
+    if not os.access(nearest := next(path for path in (out, *out.absolute().parents) if path.exists()), os.W_OK):
+        raise InputError(Fault("cannot be written to; choose another output folder", str(nearest)))
     ours = _ours(out)
     cause = "was not written by fairsky and would be replaced; move it, or choose another output folder"
-    if taken := [name for name in names if name not in ours and (out / name).exists()]:
+    if taken := [name for name in names if name not in ours and os.path.lexists(out / name)]:
         raise InputError(*(Fault(cause, str(out / name)) for name in taken))
 
 
@@ -72,8 +77,10 @@ def _ours(out: Path) -> set[str]:
 def _swap(new: Path, old: Path, out: Path) -> None:
     names = sorted(path.relative_to(new).as_posix() for path in new.rglob("*") if path.is_file())
     check_output(out, names)
-    (new / MANIFEST).write_text("".join(f"{name}\n" for name in names), encoding="utf-8")
-    earlier = sorted(_ours(out))
+    ours, kinds = _ours(out), {name in SCENARIO_FILES for name in names}
+    earlier = sorted(name for name in ours if (name in SCENARIO_FILES) in kinds)
+    listed = sorted(ours.difference(earlier).union(names))
+    (new / MANIFEST).write_text("".join(f"{name}\n" for name in listed), encoding="utf-8")
     moves = [(out / name, old / name) for name in [*earlier, MANIFEST] if (out / name).exists()]
     moves += [(new / name, out / name) for name in [MANIFEST, *names]]
     done = []

@@ -8,11 +8,11 @@ from zoneinfo import ZoneInfo
 
 from fairsky.domain.flight import name_fault
 from fairsky.files import airspace
-from fairsky.files.numbers import read_number
 from fairsky.files.ontime import Record
 
 _DAY = 1440
-_CLOCK = re.compile(r"(\d\d?):(\d\d)(?::00)?|(\d{1,4})(?:[.,]0+)?")
+_CLOCK = re.compile(r"(\d\d?):(\d\d)(?::00)?|(\d{1,4})")
+_MINUTES = re.compile(r"-?\d{1,4}")
 _MOST_SURPRISE_MINUTES = 300
 """How far a flight's scheduled length may be from what its distance suggests."""
 
@@ -74,13 +74,8 @@ def _delay(stated: str, actual: str, scheduled: str) -> int | None:
     return None if real is None or planned is None else (real - planned + 180) % _DAY - 180
 
 
-@lru_cache(maxsize=8192)
 def _minutes(text: str) -> int | None:
-    try:
-        minutes = round(read_number(text, lambda _: "point"))
-    except ValueError:
-        return None
-    return minutes if abs(minutes) <= 4 * _DAY else None
+    return int(text) if _MINUTES.fullmatch(text) else None
 
 
 @lru_cache(maxsize=8192)

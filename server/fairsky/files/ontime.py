@@ -1,10 +1,12 @@
 """The rows of one day in a BTS On-Time Performance file, under any of the headers that it is published with."""
 
+import unicodedata
 from collections import Counter
 from collections.abc import Collection, Iterable
+from contextlib import suppress
 from datetime import date, datetime, time
 from functools import cache, partial
-from operator import itemgetter
+from operator import call, itemgetter
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,6 +14,7 @@ from fairsky.domain.errors import Fault
 from fairsky.files.airspace import airports
 from fairsky.files.cells import Columns, cell_text
 from fairsky.files.dialect import AmbiguousError, DateOrder, current_dialect, warn
+from fairsky.files.numbers import read_number
 from fairsky.files.records import Records, open_records
 from fairsky.files.source import Bounds, refuse
 from fairsky.files.times import date_order, read_time, time_readings
@@ -42,6 +45,7 @@ _HEADERS = {
 }
 """The names that each field goes by, with the one on today's download form first."""
 _NEEDED = {"airline": "airlines", "origin": "origins", "destination": "destinations", "departure": "departure times"}
+_CODES = ("airline", "tail", "origin", "destination")
 _NOTHING = {"NA", "N/A", "NAN", "NULL", "\\N"}
 
 _Stamp = tuple[str, ...]
@@ -106,7 +110,9 @@ def read_day(path: Path, wanted: date | None = None) -> Day:
 
 def _scan(path: Path, wanted: date | None) -> _Scan:
     """Count the rows of each stamp, and keep those that may be of the wanted day."""
-    scan, known, clean = _Scan(Counter(), Counter(), []), airports(), cache(_clean)
+    scan, known = _Scan(Counter(), Counter(), []), airports()
+    code, whole = cache(_code), cache(_whole)
+    cleaners = [code if field in _CODES else whole for field in Record._fields[1:]]
     may_be_wanted = cache(lambda stamp: wanted in _readings(stamp))
     with open_records(path, " ".join(_HEADERS.values()).split(), BTS_BOUNDS) as records:
         at = _positions(path, records)
@@ -116,9 +122,9 @@ def _scan(path: Path, wanted: date | None) -> _Scan:
             cells += [""] * max(1, width + 1 - len(cells))  # the last stands for the columns that are not there
             stamp = stamp_of(cells)
             scan.rows[stamp] += 1
-            scan.usable[stamp] += cells[at["origin"]].strip() in known
+            scan.usable[stamp] += code(cells[at["origin"]]) in known
             if may_be_wanted(stamp):
-                scan.kept.append((stamp, Record(line, *map(clean, fields(cells)))))
+                scan.kept.append((stamp, Record(line, *map(call, cleaners, fields(cells)))))
             if len(scan.kept) > MAX_DAY_ROWS or len(scan.rows) > MAX_DAYS:
                 refuse(path, f"passes the limit of {MAX_DAY_ROWS:,} rows in a day, or of {MAX_DAYS:,} days", line)
     return scan
@@ -146,8 +152,21 @@ def _clean(cell: str) -> str:
     return "" if text.upper() in _NOTHING else text
 
 
+def _code(cell: str) -> str:
+    return unicodedata.normalize("NFKC", _clean(cell)).upper().rstrip(".")
+
+
+def _whole(cell: str) -> str:
+    """A whole number in plain digits, and any other text as it is."""
+    text = _clean(cell)
+    with suppress(ValueError):
+        if (number := read_number(text, lambda _: current_dialect().decimal)).is_integer():
+            return str(int(number))
+    return text
+
+
 def _date_text(stamp: _Stamp) -> str:
-    year, month, day, text = (_clean(cell).removesuffix(".0") for cell in stamp)
+    year, month, day, text = map(_whole, stamp)
     return f"{year}-{month}-{day}" if year and month and day else text
 
 
@@ -178,5 +197,5 @@ def _order(stamps: Iterable[_Stamp], wanted: date | None) -> DateOrder | None:
 
 def _settled(stamp: _Stamp, order: DateOrder | None, text: str) -> DateOrder | None:
     """The order that agrees with the row's own month, if it gives one."""
-    month = _clean(stamp[1]).lstrip("0")
+    month = _whole(stamp[1])
     return next((each for each, reading in time_readings(text).items() if str(reading.month) == month), order)

@@ -18,8 +18,6 @@ from fairsky.files.source import locate, refuse
 from fairsky.files.toml import read_settings
 from fairsky.files.toml import read_toml as read_toml
 
-FILES = ("scenario.toml", "flights.csv", "capacities.csv")
-
 
 def load(folder: str | Path) -> Scenario:
     """Read a scenario folder. Bad input raises `InputError`, which lists every fault with its file and row."""

@@ -25,10 +25,10 @@ def command(file: Path, out: Path, **choices: Any) -> None:
     """Make a scenario from a day of US flight records (BTS On-Time Performance)."""
     from fairsky.cli.overview import describe
     from fairsky.files.bts import import_bts
-    from fairsky.files.folder import check_output
-    from fairsky.files.scenario import FILES, save_scenario
+    from fairsky.files.folder import SCENARIO_FILES, check_output
+    from fairsky.files.scenario import save_scenario
 
-    check_output(out, FILES)
+    check_output(out, SCENARIO_FILES)
     scenario, left_out = import_bts(file, **choices)
     save_scenario(scenario, out)
     click.echo(describe(scenario))
