@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 
 from fairsky.plugins.registry import PluginKind, registry
 
@@ -15,6 +15,7 @@ def contract_settings(examples: int) -> settings:
         derandomize=True,
         database=None,
         deadline=None,
+        phases=[phase for phase in settings().phases if phase != Phase.explain],
         report_multiple_bugs=False,
         suppress_health_check=list(HealthCheck),
     )

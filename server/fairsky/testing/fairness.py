@@ -19,8 +19,22 @@ from fairsky.solve.highs import solve_highs
 from fairsky.testing.contract import contract_settings, named_plugin
 from fairsky.testing.strategies import plans, scenarios, scopes, windows
 
-_DAYS = scenarios() | scenarios(min_flights=8, max_flights=8, max_delay=4, capacities=False)
-"""Days with no capacities leave room for plans with many reversals."""
+
+class _Example:
+    """Not a dataclass, which Hypothesis would print field by field beneath the strategies' own notes."""
+
+    def __init__(self, draw: st.DrawFn) -> None:
+        roomy = scenarios(max_flights=8, max_delay=4, capacities=False)  # leaves room for many reversals
+        self.plan = draw(plans(roomy | scenarios()))
+        self.scope, self.window = draw(scopes(self.plan.scenario)), draw(windows(self.plan))
+
+    def __repr__(self) -> str:
+        return "described_above"
+
+
+@st.composite
+def _examples(draw: st.DrawFn) -> _Example:
+    return _Example(draw)
 
 
 def check_fairness_metric(metric: FairnessMetric | str, *, examples: int = 100) -> None:
@@ -32,14 +46,13 @@ def check_fairness_metric(metric: FairnessMetric | str, *, examples: int = 100) 
     plugin: FairnessMetric = named_plugin("fairness metric", metric, "measure", "formulate")
 
     @contract_settings(examples)
-    @given(st.data())
-    def contract(data: st.DataObject) -> None:
-        plan = data.draw(plans(_DAYS))
-        scope = data.draw(scopes(plan.scenario))
+    @given(_examples())
+    def contract(example: _Example) -> None:
+        plan, scope = example.plan, example.scope
         figure = float(plugin.measure(plan, scope))
         if not 0 <= figure < math.inf:
             raise AssertionError(f"{plugin.name}: measure gives {figure}, which is not a number, 0 or more")
-        _agree(plugin, "formulate", _formulated(plugin, plan, scope, data.draw(windows(plan))), figure)
+        _agree(plugin, "formulate", _formulated(plugin, plan, scope, example.window), figure)
         if isinstance(plugin, OrderMetric):
             _agree(plugin, "queues", _queued(plugin, plan, scope), figure)
 

@@ -11,7 +11,7 @@ import numpy as np
 from hypothesis import note
 from hypothesis import strategies as st
 
-from fairsky.domain.capacity import Capacities, Cell, Rate, Resource
+from fairsky.domain.capacity import KINDS, Capacities, Cell, Rate, Resource
 from fairsky.domain.flight import Flight
 from fairsky.domain.plan import Plan
 from fairsky.domain.scenario import Delays, Scenario
@@ -24,18 +24,23 @@ from fairsky.testing.enumeration import fits, inbound_first, ways
 Value = TypeVar("Value")
 START = datetime(2030, 6, 1, tzinfo=UTC)
 PERIOD = timedelta(minutes=15)
-_index = cache(lambda count: st.sampled_from(range(count)))
+_AIRPORTS = ("ORD", "BOS", "DEN")
+_RESOURCES = [Resource(name, kind) for kind in KINDS for name in (("S1", "S2") if kind == "sector" else _AIRPORTS)]
+_index = cache(lambda count: st.sampled_from(range(count)) if count > 1 else st.integers(0, 0))
 
 
 def _any(draw: st.DrawFn, *values: Value) -> Value:
-    """One of the values, shrinking towards the first."""
+    """One of the values, shrinking towards the first.
+
+    It takes a draw even where there is no choice. Shrinking one value then leaves the meaning of later draws alone.
+    """
     index: int = draw(_index(len(values)))
     return values[index]
 
 
 def _mostly(draw: st.DrawFn, usual: Value, *rare: Value) -> Value:
     """`usual` three times in four."""
-    return _any(draw, *[usual] * 3 * len(rare), *rare) if rare else usual
+    return _any(draw, *[usual] * max(3 * len(rare), 1), *rare)
 
 
 @st.composite
@@ -55,11 +60,12 @@ def scenarios(
     and turnarounds too short for the schedule. Each flag can leave a feature out. A failing example is printed flight
     by flight.
     """
+    if not 1 <= min_flights <= max_flights:
+        raise ValueError(f"cannot make scenarios of {min_flights} to {max_flights} flights")
     flights: list[Flight] = []
-    while len(flights) < min_flights or (len(flights) < max_flights and _any(draw, *range(12))):
-        parked = [f for f in flights if connections and all(other.previous != f.name for other in flights)]
-        inbound = _mostly(draw, None, *parked)
-        flights.append(_flight(draw, len(flights) + 1, inbound, sectors))
+    for left in range(max_flights, 0, -1):
+        if flight := draw(_next_flight(tuple(flights), len(flights) + left > min_flights, sectors, connections)):
+            flights.append(flight)
     scenario = Scenario(
         START,
         tuple(flights),
@@ -68,26 +74,37 @@ def scenarios(
         epsilon=_any(draw, 0.0, 0.05, 0.5),
         cancellation_cost=_mostly(draw, 100.0, 5.0),
     )
-    limited = scenario.resources if capacities else ()
+    limited = _RESOURCES if capacities else ()
     rows = [(resource, rate) for resource in limited for rate in _rates(draw, scenario, resource)]
     scenario = scenario.with_capacities(Capacities.from_rows(rows))
     note(describe_scenario(scenario))
     return scenario
 
 
+@st.composite
+def _next_flight(
+    draw: st.DrawFn, flights: tuple[Flight, ...], optional: bool, sectors: bool, connections: bool
+) -> Flight | None:
+    """A strategy of its own, so that Hypothesis can delete a flight whole."""
+    if not _any(draw, not optional, *[True] * 5):
+        return None
+    parked = [f for f in flights if connections and all(other.previous != f.name for other in flights)]
+    return _flight(draw, len(flights) + 1, _mostly(draw, None, *parked), sectors)
+
+
 def _flight(draw: st.DrawFn, number: int, inbound: Flight | None, sectors: bool) -> Flight:
-    airline = inbound.airline if inbound else _any(draw, *"ABC")
-    origin = inbound.destination if inbound else _mostly(draw, "BOS", "DEN", "ORD")
-    destination = _mostly(draw, *(airport for airport in ("ORD", "BOS", "DEN") if airport != origin))
+    airline = _any(draw, *([inbound.airline] if inbound else "ABC"))
+    origin = _mostly(draw, *([inbound.destination] if inbound else ["BOS", "DEN", "ORD"]))
+    destination = _mostly(draw, *(airport for airport in _AIRPORTS if airport != origin))
     departure = (inbound.arrival if inbound else START) + PERIOD * _any(draw, 0, 1)
     periods = _any(draw, 1, 2)
     crossed = _any(draw, (), ("S1",), ("S1", "S2"), ("S2", "S1")) if sectors else ()
-    route = tuple((name, 15 * _any(draw, *range(periods + 1)) if step else 0) for step, name in enumerate(crossed))
+    route = tuple(zip(crossed, [0, 15 * _any(draw, *range(periods + 1))], strict=False))
     flight = Flight(f"{airline}{number}", airline, origin, destination, departure, departure + PERIOD * periods)
     return replace(
         flight,
         previous=inbound.name if inbound else None,
-        turnaround_minutes=15 * _any(draw, 0, 1, 2) if inbound else 0,
+        turnaround_minutes=15 * _any(draw, *range(3 if inbound else 1)),
         route=route,
         weight=_mostly(draw, 1.0, 2.0, 5.0, 0.5, 0.0),
         cancellation_cost=_mostly(draw, None, None, 2.0),
@@ -98,14 +115,12 @@ def _flight(draw: st.DrawFn, number: int, inbound: Flight | None, sectors: bool)
 def _rates(draw: st.DrawFn, scenario: Scenario, resource: Resource) -> list[Rate]:
     """A flat rate or none, and perhaps a closure that begins when some flight is due."""
     flat = _any(draw, None, 1 if resource.kind == "arrival" else None, 1, 2)
-    end = max(marks[-1] for marks in scenario.marks.values()) + scenario.max_delay + 1
-    rates = [] if flat is None else [Rate(0, end, flat)]
+    end = scenario.horizon.stop
     cells = [cell for f in scenario.flights for cell in scenario.cells(f, [0] * len(scenario.marks[f.name]))]
     due = sorted({period for used, period in cells if used == resource})
-    if due and (closed := _mostly(draw, 0, 1, 2)):
-        start = _any(draw, *due)
-        rates.append(Rate(start, start + closed, 0))
-    return rates
+    closed, start = _mostly(draw, 0, 1, 2), _any(draw, *due or [0])
+    rates = [Rate(0, end, flat)] if flat and due else []
+    return [*rates, Rate(start, start + closed, 0)] if closed and due else rates
 
 
 @st.composite
@@ -129,10 +144,8 @@ def plans(draw: st.DrawFn, scenario: Scenario | st.SearchStrategy[Scenario] | No
 
 def _way(draw: st.DrawFn, flown: list[Delays]) -> Delays | None:
     """Often the least or the longest delay, since side by side they make reversals."""
-    choice = _any(draw, *["least", "longest", "any"] * 3, "cancelled") if flown else "cancelled"
-    if choice == "cancelled":
-        return None
-    return _any(draw, *flown) if choice == "any" else flown[0 if choice == "least" else -1]
+    choice, anything = _any(draw, *["least", "longest", "any"] * 3, "cancelled"), _any(draw, *flown or [None])
+    return {"least": flown[0], "longest": flown[-1], "any": anything, "cancelled": None}[choice] if flown else None
 
 
 @st.composite
