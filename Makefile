@@ -11,6 +11,7 @@ install: $(READY)
 $(READY): pyproject.toml
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/pip install --quiet --editable ".[$(EXTRAS)]"
+	$(BIN)/python -m compileall -q server plugins clients/python
 	touch $@
 
 demo: $(READY)

@@ -5,8 +5,8 @@ from collections import Counter
 import numpy as np
 
 from fairsky.domain.figures import deviation, landings, reversals
+from fairsky.model.pairs import Pairs, exact_reversal_variables, landing_queues
 from fairsky.plugins import Expr, Model, Plan, Scope
-from fairsky_plugins.fairness.pairs import Pairs, exact_reversal_variables, landing_queues
 
 
 class AirlineDelay:

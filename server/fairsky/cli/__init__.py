@@ -1,5 +1,6 @@
 """The `fairsky` command."""
 
+import gc
 import os
 import pkgutil
 import sys
@@ -12,6 +13,7 @@ from typing import Any
 import click
 
 from fairsky.cli import commands
+from fairsky.cli.dialect import with_dialect_flags
 from fairsky.domain.errors import FairskyError, InputError, InputWarning
 
 
@@ -21,7 +23,7 @@ class _Commands(click.Group):
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         module = f"{commands.__name__}.{cmd_name.replace('-', '_')}"
-        return import_module(module).command if cmd_name in self.list_commands(ctx) else None
+        return with_dialect_flags(import_module(module).command) if cmd_name in self.list_commands(ctx) else None
 
     def invoke(self, ctx: click.Context) -> Any:
         ctx.meta["started"] = time.monotonic()
@@ -44,6 +46,8 @@ def fairsky() -> None:
 
 def main() -> None:
     """Run the command, and do not wait for a solver that has overrun its time."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads would spin on the solver's cores
+    gc.set_threshold(200_000, 50, 100)  # a day is many small objects and few cycles
     try:
         fairsky(prog_name="fairsky")
     except SystemExit as ending:
@@ -51,4 +55,5 @@ def main() -> None:
             sys.stdout.flush()
             sys.stderr.flush()
             os._exit(ending.code if isinstance(ending.code, int) else 1)
+        gc.freeze()
         raise

@@ -1,13 +1,17 @@
 """Linear expressions that work on whole vectors at once."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, NoReturn
 
 import numpy as np
+import scipy  # loads `sparse` on first use, which commands that build no model are spared
 from numpy.typing import ArrayLike
-from scipy import sparse
 
 from fairsky.model.arrays import Floats, Ints
+
+_NO_TRUTH = "a comparison has no truth value: use <=, >= or ==, pass it to require(), and avoid max(), min() and if"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -26,7 +30,7 @@ class Expr:
     __array_ufunc__ = None  # makes NumPy hand `array + expression` and the like over to this class
 
     @classmethod
-    def of(cls, value: "Expr | ArrayLike") -> "Expr":
+    def of(cls, value: Expr | ArrayLike) -> Expr:
         """An expression from a number, a vector of numbers, or an expression."""
         if isinstance(value, Expr):
             return value
@@ -34,7 +38,7 @@ class Expr:
         return cls(none, none, np.zeros(0), np.atleast_1d(np.asarray(value, dtype=float)))
 
     @classmethod
-    def select(cls, columns: Ints, otherwise: ArrayLike = 0.0) -> "Expr":
+    def select(cls, columns: Ints, otherwise: ArrayLike = 0.0) -> Expr:
         """The variable in each of `columns`, or the constant `otherwise` where the column is negative."""
         rows = np.flatnonzero(columns >= 0).astype(np.int32)
         constant = np.where(columns < 0, np.asarray(otherwise, dtype=float), 0.0)
@@ -46,12 +50,12 @@ class Expr:
     def __repr__(self) -> str:
         return f"<Expr of length {len(self)}>"
 
-    def __getitem__(self, index: Any) -> "Expr":
+    def __getitem__(self, index: Any) -> Expr:
         chosen = np.atleast_1d(np.arange(len(self))[index])
         entries = self.matrix()[chosen].tocoo()
         return Expr(entries.row, entries.col, entries.data, self.constant[chosen])
 
-    def __add__(self, other: "Expr | ArrayLike") -> "Expr":
+    def __add__(self, other: Expr | ArrayLike) -> Expr:
         other = Expr.of(other)
         constant = self.constant + other.constant
         left, right = self._stretched(len(constant)), other._stretched(len(constant))
@@ -62,7 +66,7 @@ class Expr:
             constant,
         )
 
-    def __mul__(self, factor: ArrayLike) -> "Expr":
+    def __mul__(self, factor: ArrayLike) -> Expr:
         if isinstance(factor, Expr):
             raise TypeError("the product of two expressions is not linear")
         scale = np.asarray(factor, dtype=float)
@@ -74,32 +78,37 @@ class Expr:
     __radd__ = __add__
     __rmul__ = __mul__
 
-    def __neg__(self) -> "Expr":
+    def __neg__(self) -> Expr:
         return self * -1
 
-    def __sub__(self, other: "Expr | ArrayLike") -> "Expr":
+    def __sub__(self, other: Expr | ArrayLike) -> Expr:
         return self + -Expr.of(other)
 
-    def __rsub__(self, other: ArrayLike) -> "Expr":
+    def __rsub__(self, other: ArrayLike) -> Expr:
         return -self + other
 
-    def __truediv__(self, divisor: ArrayLike) -> "Expr":
+    def __truediv__(self, divisor: ArrayLike) -> Expr:
         return self.__mul__(1 / np.asarray(divisor, dtype=float))
 
-    def __le__(self, other: "Expr | ArrayLike") -> "Constraint":
+    def __le__(self, other: Expr | ArrayLike) -> Constraint:
         return Constraint(self - other, "<=")
 
-    def __ge__(self, other: "Expr | ArrayLike") -> "Constraint":
+    def __ge__(self, other: Expr | ArrayLike) -> Constraint:
         return Constraint(other - self, "<=")
 
-    def __eq__(self, other: "Expr | ArrayLike") -> "Constraint":  # type: ignore[override]
+    def __eq__(self, other: Expr | ArrayLike) -> Constraint:  # type: ignore[override]
         return Constraint(self - other, "==")
 
-    def sum(self) -> "Expr":
+    def __lt__(self, other: Expr | ArrayLike) -> NoReturn:
+        raise TypeError(_NO_TRUTH)
+
+    __gt__ = __lt__
+
+    def sum(self) -> Expr:
         """The sum of all elements."""
         return self.sum_by(np.zeros(len(self), dtype=np.int32), 1)
 
-    def sum_by(self, groups: ArrayLike, count: int) -> "Expr":
+    def sum_by(self, groups: ArrayLike, count: int) -> Expr:
         """`count` sums, where element `i` goes to sum number `groups[i]`."""
         group = np.asarray(groups, dtype=np.int32)
         constant = np.bincount(group, self.constant, count).astype(float)
@@ -109,14 +118,14 @@ class Expr:
         """The elements' values when the variables take the values of `solution`."""
         return self.constant + np.bincount(self.rows, self.coefficients * solution[self.columns], len(self))
 
-    def matrix(self, width: int | None = None) -> sparse.csr_array:
+    def matrix(self, width: int | None = None) -> scipy.sparse.csr_array:
         """The coefficients, with a row per element and `width` columns."""
         shape = len(self), int(self.columns.max(initial=0)) + 1 if width is None else width
-        matrix = sparse.csr_array((self.coefficients, (self.rows, self.columns)), shape=shape)
+        matrix = scipy.sparse.csr_array((self.coefficients, (self.rows, self.columns)), shape=shape)
         matrix.eliminate_zeros()
         return matrix
 
-    def _stretched(self, length: int) -> "Expr":
+    def _stretched(self, length: int) -> Expr:
         return self if len(self) == length else self[np.zeros(length, dtype=np.int32)]
 
 
@@ -128,4 +137,4 @@ class Constraint:
     sense: Literal["<=", "=="]
 
     def __bool__(self) -> bool:
-        raise TypeError("a constraint has no truth value: pass it to require(), and do not use max(), min() or if")
+        raise TypeError(_NO_TRUTH)

@@ -1,12 +1,14 @@
 """A mixed-integer linear program under construction, and the matrices that it compiles to."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
+import scipy  # loads `sparse` on first use, which commands that build no model are spared
 from numpy.typing import ArrayLike
-from scipy import sparse
 
 from fairsky.model.arrays import Flags, Floats
 from fairsky.model.expression import Constraint, Expr
@@ -24,15 +26,15 @@ class Matrices:
     lower: Floats
     upper: Floats
     integer: Flags
-    rows: sparse.csr_array
+    rows: scipy.sparse.csr_array
     limit: Floats
     equal: Flags
 
-    def relaxed(self) -> "Matrices":
+    def relaxed(self) -> Matrices:
         """The linear relaxation."""
         return replace(self, integer=np.zeros_like(self.integer))
 
-    def fixed(self, values: Floats) -> "Matrices":
+    def fixed(self, values: Floats) -> Matrices:
         """The same program with its first `len(values)` variables held at `values`."""
         rest = slice(len(values), None)
         lower, upper = np.concatenate([values, self.lower[rest]]), np.concatenate([values, self.upper[rest]])
@@ -53,7 +55,7 @@ class LinearProgram:
         self.height = 0
         self.objective = Expr.of(0.0)
         self._bounds: list[Floats] = [np.zeros((3, 0))]
-        self._constraints: list[tuple[sparse.csr_array, Floats, bool]] = []
+        self._constraints: list[tuple[scipy.sparse.csr_array, Floats, bool]] = []
         self._variable_families: list[_Family] = []
         self._row_families: list[_Family] = []
 
@@ -85,7 +87,7 @@ class LinearProgram:
     def compile(self) -> Matrices:
         """The program as it stands."""
         lower, upper, integer = np.concatenate(self._bounds, axis=1)
-        blocks = [sparse.csr_array((0, self.width))]
+        blocks = [scipy.sparse.csr_array((0, self.width))]
         for block, _, _ in self._constraints:
             block.resize((block.shape[0], self.width))
             blocks.append(block)
@@ -96,7 +98,7 @@ class LinearProgram:
             lower=lower,
             upper=upper,
             integer=integer > 0,
-            rows=sparse.vstack(blocks, format="csr"),
+            rows=scipy.sparse.vstack(blocks, format="csr"),
             limit=np.concatenate([np.zeros(0), *(limit for _, limit, _ in self._constraints)]),
             equal=np.concatenate([np.zeros(0, bool), *(np.full(len(b), equal) for _, b, equal in self._constraints)]),
         )

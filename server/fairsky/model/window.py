@@ -35,6 +35,16 @@ class Window:
         delays, cancelled = np.minimum(timing, network.cancelled - 1), timing[network.landing] == network.cancelled
         return cls(network, delays, delays, ~cancelled, cancelled)
 
+    @classmethod
+    def covering(cls, network: Network, allowed: Flags) -> "Window":
+        """The smallest window that allows what is flagged in a table shaped like the network's `cost`."""
+        delays = allowed[:, :-1]
+        least, most = delays.argmax(axis=1), network.cancelled - 1 - delays[:, ::-1].argmax(axis=1)
+        may_fly = np.logical_and.reduceat(delays.any(axis=1), network.takeoff)
+        return cls(
+            network, least, np.where(may_fly[network.flight], most, least), may_fly, allowed[network.landing, -1]
+        )
+
     def where(self, flights: Flags, other: "Window") -> "Window":
         """This window for the flagged flights, and `other` for the rest."""
         marks = flights[self.network.flight]

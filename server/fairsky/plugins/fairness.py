@@ -18,7 +18,7 @@ class FairnessMetric(Protocol):
         """The name that users choose it by."""
 
     def measure(self, plan: Plan, scope: Scope) -> float:
-        """The figure of a plan."""
+        """The figure of a plan, which is never negative."""
 
     def formulate(self, model: Model, scope: Scope) -> Expr:
         """Add variables and rows to `model`, and return an expression whose least value at any plan is `measure`.

@@ -1,12 +1,14 @@
 """The three hooks. A package offers plugins from a module named in its `fairsky` entry-point group."""
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import pluggy
 
 if TYPE_CHECKING:
     from fairsky.plugins.fairness import FairnessMetric
+    from fairsky.plugins.trading import TradingModel
+    from fairsky.plugins.uncertainty import UncertaintyKind
 
 hookspec = pluggy.HookspecMarker("fairsky")
 hookimpl = pluggy.HookimplMarker("fairsky")
@@ -19,12 +21,12 @@ def fairsky_fairness_metrics() -> Iterable["FairnessMetric"]:
 
 
 @hookspec
-def fairsky_trading_models() -> Iterable[Any]:
+def fairsky_trading_models() -> Iterable["TradingModel"]:
     """Offer trading models."""
     raise NotImplementedError
 
 
 @hookspec
-def fairsky_uncertainty_sets() -> Iterable[Any]:
+def fairsky_uncertainty_sets() -> Iterable["UncertaintyKind"]:
     """Offer kinds of uncertainty set."""
     raise NotImplementedError

@@ -47,16 +47,25 @@ class Registry:
         """Add the plugins that a module, or any object with hook implementations, offers."""
         others = self._manager.get_plugins()
         self._manager.register(module)
-        for kind, hook in HOOKS.items():
-            for offered in self._manager.subset_hook_caller(hook, others)():
-                for plugin in offered:
-                    first = self._installed.setdefault(
-                        (kind, plugin.name), Installed(kind, plugin.name, package, plugin)
-                    )
-                    if first.plugin is not plugin:
-                        self.failures.append(
-                            f"the {kind} {plugin.name} of {package} is left out: {first.package} has taken that name"
-                        )
+        try:
+            self._manager.check_pending()
+            entries = [
+                Installed(kind, plugin.name, package, plugin)
+                for kind, hook in HOOKS.items()
+                for offered in self._manager.subset_hook_caller(hook, others)()
+                for plugin in offered
+            ]
+            if nameless := [entry.plugin for entry in entries if not isinstance(entry.name, str)]:
+                raise TypeError(f"the name of {type(nameless[0]).__name__} must be text")
+        except BaseException:
+            self._manager.unregister(module)
+            raise
+        for entry in entries:
+            first = self._installed.setdefault((entry.kind, entry.name), entry)
+            if first.plugin is not entry.plugin:
+                self.failures.append(
+                    f"the {entry.kind} {entry.name} of {package} is left out: {first.package} has taken that name"
+                )
 
     def installed(self, kind: PluginKind | None = None) -> list[Installed]:
         """The plugins of one kind, or of all."""

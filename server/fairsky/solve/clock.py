@@ -26,8 +26,10 @@ class Progress:
 
     @property
     def gap(self) -> float | None:
-        """`(best - bound) / best`."""
-        return relative_gap(self.best, self.bound)
+        """How far apart the two are, as a share of the larger. The bound is the larger one when maximising."""
+        if self.best is None or self.bound is None:
+            return None
+        return relative_gap(max(self.best, self.bound), min(self.best, self.bound))
 
 
 OnProgress = Callable[[Progress], None]

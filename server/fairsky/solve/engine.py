@@ -25,7 +25,13 @@ class Solution(NamedTuple):
 
 
 def solve(
-    problem: Problem, clock: Clock, *, gap: float = 0.001, method: Method = "auto", starts: Sequence[Ints] = ()
+    problem: Problem,
+    clock: Clock,
+    *,
+    gap: float = 0.001,
+    method: Method = "auto",
+    starts: Sequence[Ints] = (),
+    seed: int = 0,
 ) -> Solution:
     """Minimise until the gap is reached or the clock expires.
 
@@ -41,7 +47,7 @@ def solve(
         best.offer(start)
     clock.lap("building")
     if not clock.expired:
-        clock.run(lambda: _search(best, method))
+        clock.run(lambda: _search(best, method, seed))
     clock.lap("solving")
     timing, objective, bound = best.state()
     if timing is None or objective is None:
@@ -49,7 +55,11 @@ def solve(
     return Solution(timing, objective, bound, "optimal" if best.closed else clock.status)
 
 
-def _search(best: Incumbent, method: Method) -> None:
+def _search(best: Incumbent, method: Method, seed: int) -> None:
     from fairsky.solve.exact import solve_monolithic
+    from fairsky.solve.plain.search import solve_plain
 
-    solve_monolithic(best)
+    if method == "monolithic" or best.problem.terms:
+        solve_monolithic(best)
+    else:
+        solve_plain(best)

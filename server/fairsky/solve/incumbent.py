@@ -46,6 +46,11 @@ class Incumbent:
             return self.timing, None if self.timing is None else self.objective, bound if math.isfinite(bound) else None
 
     @property
+    def target(self) -> float:
+        """An objective that is low enough to reach the gap."""
+        return max(-1e19, min(self.bound + self.gap * abs(self.bound), 1e19))
+
+    @property
     def closed(self) -> bool:
         """Whether the gap is reached, or it is proven that there is no plan."""
         gap = relative_gap(*self.state()[1:])

@@ -36,7 +36,10 @@ class Term(NamedTuple):
     def formulate(self, model: Model) -> Expr:
         """The metric's expression, before its weight."""
         with blame("fairness metric", self.metric.name):
-            return Expr.of(self.metric.formulate(model, self.scope)).sum()
+            figure = Expr.of(self.metric.formulate(model, self.scope)).sum()
+        if not (np.isfinite(figure.constant).all() and np.isfinite(figure.coefficients).all()):
+            raise PluginError(f"the fairness metric {self.metric.name} must formulate itself as a finite expression")
+        return figure
 
 
 def fairness_terms(settings: Settings) -> tuple[Term, ...]:
@@ -70,6 +73,13 @@ class Problem:
     def table(self) -> Floats:
         """What each delay at each mark adds to the objective, fairness aside."""
         return self.network.cost if self.surcharge is None else self.network.cost + self.surcharge
+
+    @property
+    def unit(self) -> float:
+        """What a period of ground delay typically costs, which sets the scale of prices and temperatures."""
+        network = self.network
+        costs = network.cost[network.takeoff, 1] + network.cost[network.landing, 1]
+        return float(np.median(costs[costs > 0])) if (costs > 0).any() else 1.0
 
     def admits(self, timing: Ints) -> bool:
         """Whether a timing lies in the window and keeps to all routes, connections and capacities."""

@@ -109,7 +109,8 @@ class _Search:
 
     def _on_event(self) -> None:
         try:
-            self._update(proven=False)
+            if self._solving:  # freeing an unfinished tree also raises SCIP's bound, falsely
+                self._update(proven=False)
         except BaseException as error:  # SCIP would print it and carry on
             self._failure = error
             self._scip.interruptSolve()

@@ -4,8 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fairsky.domain.settings import Scope
 from fairsky.model.arrays import Ints, spans
-from fairsky.plugins import Expr, Model, Network, Scope
+from fairsky.model.expression import Expr
+from fairsky.model.linear import Labels
+from fairsky.model.monotone import Model
+from fairsky.model.network import Network
 
 
 def landing_queues(network: Network, scope: Scope) -> tuple[Ints, Ints]:
@@ -50,11 +54,27 @@ class Pairs(NamedTuple):
         pending = model.flown(model.network.flight[first]) - model.reached(first, self.period)
         return model.reached(second, self.period) + pending - 1
 
+    def labels(self, network: Network, pair: Ints | None = None, period: Ints | None = None) -> Labels:
+        """Names like `UA1,AA2,ORD` for all pairs, or like `UA1,AA2,ORD,71` for some pairs in some periods."""
+
+        def name(first: int, second: int) -> str:
+            one, other = (network.scenario.flights[network.flight[mark]] for mark in (first, second))
+            place = one.destination if network.sector[first] < 0 else network.resources[network.sector[first]].name
+            return f"{one.name},{other.name},{place}"
+
+        if pair is None or period is None:
+            return lambda: map(name, self.first, self.second)
+        return lambda: (f"{name(self.first[p], self.second[p])},{t}" for p, t in zip(pair, period, strict=True))
+
 
 def reversal_variables(model: Model, pairs: Pairs) -> Expr:
     """`s >= w[second, t] - w[first, t]` (2.10): one variable a pair, which counts its reversal while minimised."""
-    reversed_ = model.variables("reversed", len(pairs.first), upper=1)
-    model.require(pairs.overtaken(model) <= reversed_[pairs.pair], "reversal")
+    reversed_ = model.variables("reversed", len(pairs.first), upper=1, labels=pairs.labels(model.network))
+    model.require(
+        pairs.overtaken(model) <= reversed_[pairs.pair],
+        "reversal",
+        pairs.labels(model.network, pairs.pair, pairs.period),
+    )
     return reversed_
 
 
@@ -69,13 +89,14 @@ def exact_reversal_variables(model: Model, pairs: Pairs) -> Expr:
     due = network.due[pairs.first]
     pair, period = spans(due + window.least[pairs.first], due + window.most[pairs.first] + 1)
     allowed = model.reached(pairs.second[pair], period - 1) + 1 - model.reached(pairs.first[pair], period)
-    model.require(reversed_[pair] <= allowed, "no_false_reversal")
-    model.require(reversed_ <= model.flown(network.flight[pairs.first]), "no_cancelled_reversal")
+    model.require(reversed_[pair] <= allowed, "no_false_reversal", pairs.labels(network, pair, period))
+    model.require(reversed_ <= model.flown(network.flight[pairs.first]), "no_cancelled_reversal", pairs.labels(network))
     return reversed_
 
 
 def overtaking_variables(model: Model, pairs: Pairs) -> Expr:
     """`s[t] >= w[second, t] - w[first, t]` (2.5): one variable a pair and period, which add up to the overtaking."""
-    overtaking = model.variables("overtaking", len(pairs.pair), upper=1)
-    model.require(pairs.overtaken(model) <= overtaking, "overtake")
+    labels = pairs.labels(model.network, pairs.pair, pairs.period)
+    overtaking = model.variables("overtaking", len(pairs.pair), upper=1, labels=labels)
+    model.require(pairs.overtaken(model) <= overtaking, "overtake", labels)
     return overtaking

@@ -1,0 +1,1 @@
+"""The fast path without fairness: column generation over the days of aircraft."""

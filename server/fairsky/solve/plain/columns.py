@@ -1,0 +1,92 @@
+"""The linear relaxation without fairness, by column generation. A column is one aircraft's whole day."""
+
+import math
+
+import numpy as np
+
+from fairsky.model.arrays import Floats
+from fairsky.solve.incumbent import Incumbent
+from fairsky.solve.pdhg import Pdhg
+from fairsky.solve.plain.master import TOLERANCE, Master
+from fairsky.solve.plain.pool import Pool
+from fairsky.solve.pricing import Choice, Pricing
+
+_MOST_ROUNDS = 40
+
+
+class Columns:
+    """Finds `shares` of the columns of `pool` that nearly solve the relaxation, and the `prices` that prove `bound`.
+
+    First-order steps come first, since their prices change smoothly where those of the simplex method swing among
+    equally good vertices. The simplex method then turns their answer into a vertex, which is nearly integral.
+    """
+
+    def __init__(self, best: Incumbent) -> None:
+        self._best, problem = best, best.problem
+        self.pricing = Pricing(problem.window, problem.table)
+        self.prices: Floats = np.zeros(len(self.pricing.capacity))
+        self.shares: Floats = np.zeros(0)
+        self.bound = -math.inf
+        self._worst = float(problem.table.max(axis=1).sum())
+        self.pool = Pool(problem.network, problem.table, self._price(self.prices).timing)
+        best.offer(self.pool.base)
+
+    def approach(self) -> Floats:
+        """Alternate pricing with first-order steps on the mix until they agree or stall, and return the last prices."""
+        pool, unit = self.pool, self._best.problem.unit
+        everyone = np.arange(len(pool.network.aircraft) - 1)
+        limited, rents, bounds = pool.room < 0, np.zeros(len(everyone)), []
+        prices = np.where(limited, 1.5 * unit, 0.0)
+        for turn in range(_MOST_ROUNDS):
+            added = pool.add(self._price(prices).timing, everyone)
+            self.shares = np.append(self.shares, np.zeros(added))
+            bounds.append(self.bound)
+            excess = self.shares @ pool.load - pool.room
+            estimate = pool.base_cost + pool.cost @ self.shares + prices @ np.maximum(excess, 0)
+            stalled = turn >= 12 and self.bound - bounds[-3] < 0.02 * abs(estimate - self.bound)
+            if self._best.done or stalled or (turn and abs(estimate - self.bound) < 5e-4 * abs(estimate)):
+                break
+            limited |= excess > 1e-3
+            cells = np.flatnonzero(limited)
+            duals = np.concatenate([prices[cells], rents])
+            mix = Pdhg(pool.program(cells), self.shares, duals, 2 * unit, ceiling=3 * unit * 1.4**turn)
+            mix.advance(20 + 15 * turn, balance=False)
+            self.shares, prices[cells], rents = mix.x, *np.split(mix.duals, [len(cells)])
+        return prices
+
+    def settle(self, prices: Floats) -> None:
+        """Go on by the simplex method from the columns that are in use, or nearly as cheap as those at `prices`."""
+        best, unit = self._best, self._best.problem.unit
+        self.pool = pool = self.pool.around(
+            self.shares, (self.shares > 1e-3) | (self.pool.regrets(prices)[0] < 0.03 * unit)
+        )
+        self.shares = np.zeros(len(pool.cost))
+        master = Master(pool, ceiling=10 * max(float(pool.table.max()), unit))
+        master.limit(np.flatnonzero((prices > 0) | (pool.room < 0)))
+        while not best.done and master.solve(best.clock):
+            self.shares = master.shares
+            if len(cells := master.overloaded()):
+                master.limit(cells)
+            elif not self._improve(master):
+                if master.bought.max(initial=0) < TOLERANCE or master.ceiling > 1e3 * self._worst:
+                    break
+                master.raise_ceiling(30 * master.ceiling)
+        self.shares = np.append(self.shares, np.zeros(len(pool.cost) - len(self.shares)))
+
+    def _improve(self, master: Master) -> bool:
+        """Add the days that would lower the master's cost, unless it is already as near the bound as is needed."""
+        enough = master.objective - abs(master.objective) * min(self._best.gap / 5, 1e-3) - TOLERANCE
+        if self.bound >= enough:
+            return False
+        choice = self._price(master.prices)
+        known = self.pricing.totals(self.pool.base, master.prices) - self.pool.regrets(master.prices)[1]
+        return (
+            self.bound < enough and self.pool.add(choice.timing, np.flatnonzero(choice.totals < known - TOLERANCE)) > 0
+        )
+
+    def _price(self, prices: Floats) -> Choice:
+        choice = self.pricing.choose(prices)
+        if choice.bound > self.bound:
+            self.bound, self.prices = choice.bound, prices.copy()
+            self._best.prove(math.inf if choice.bound > self._worst + 1 else choice.bound)
+        return choice
