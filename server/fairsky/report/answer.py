@@ -10,7 +10,7 @@ from fairsky.domain.result import Sheet
 from fairsky.report.parts import BLUE, GREY, ORANGE, Card, Section, bars, counted, share
 from fairsky.report.source import PlanView
 
-_MOST_BARS = 20
+_MOST_BARS = 10
 _OTHERS = "All other airlines"
 
 
@@ -60,7 +60,9 @@ def answer_section(view: PlanView, baseline: Plan, airline: str | None) -> Secti
         ],
         ".1f",
     )
-    lead = f"{_comparison(ours, theirs)} {_bearers({name: pair[0] for name, pair in burdens.items()}, airline)}"
+    saving = _saving(plan, baseline) if airline is None else ""
+    bearers = _bearers({name: pair[0] for name, pair in burdens.items()}, airline)
+    lead = f"{_comparison(ours, theirs)}{saving} {bearers}"
     note = (
         "Network RBS (ration by schedule) serves flights in scheduled order, and stands in for today's practice. "
         "A reversal is a pair of flights that land in the opposite order to the schedule. "
@@ -79,13 +81,19 @@ def airline_section(plan: Plan, baseline: Plan, airline: str | None) -> Section:
         ("Delay, this plan", BLUE, [share(ours.minutes, totals[0].minutes) for ours, _ in largest.values()]),
         ("Delay, RBS", GREY, [share(theirs.minutes, totals[1].minutes) for _, theirs in largest.values()]),
     ]
-    columns = ["Airline", "Flights", "Delayed", "Cancelled", "Minutes", "Cancelled, RBS", "Minutes, RBS"]
-    rows = [[name, *ours, theirs.cancelled, theirs.minutes] for name, (ours, theirs) in burdens.items()]
+    title = "Share of flights and of delay" + (
+        "" if len(largest) == len(burdens) else f", for the {len(largest)} largest"
+    )
+    columns = ["Airline", "Flights", "Minutes", "with RBS", "Cancelled", "with RBS"]
+    rows = [
+        [name, ours.flights, ours.minutes, theirs.minutes, ours.cancelled, theirs.cancelled]
+        for name, (ours, theirs) in burdens.items()
+    ]
     return Section(
         "airlines",
         "Each airline's share",
         "Where delay is spread evenly, an airline's share of it equals its share of the flights.",
-        charts=[bars("Share of flights and of delay", list(largest), series, ".1%")],
+        charts=[bars(title, list(largest), series, ".1%")],
         tables=[Sheet(columns, rows)],
     )
 
@@ -102,7 +110,7 @@ def _burdens(plan: Plan, baseline: Plan, airline: str | None) -> dict[str, tuple
 
 def _card(label: str, ours: int, theirs: int) -> Card:
     tone = "better" if ours < theirs else "worse" if ours > theirs else ""
-    return Card(label, f"{ours:,}", f"{theirs:,} under RBS" if tone else "The same under RBS", tone)
+    return Card(label, f"{ours:,}", f"from {theirs:,} with RBS" if tone else "the same with RBS", tone)
 
 
 def _headline(ours: Burden, airline: str | None) -> str:
@@ -121,6 +129,15 @@ def _comparison(ours: Burden, theirs: Burden) -> str:
     return f"That is {amount if change else 'as much delay as'} under network RBS{cancellations}."
 
 
+def _saving(plan: Plan, baseline: Plan) -> str:
+    """Minutes alone would flatter whichever plan cancels more."""
+    change = share(plan.cost - baseline.cost, baseline.cost)
+    if abs(change) < 0.01:
+        return ""
+    size = "over 99%" if -1 < change < -0.99 else f"{abs(change):.0%}"
+    return f" Delays and cancellations together cost {size} {'more' if change > 0 else 'less'}."
+
+
 def _bearers(burdens: dict[str, Burden], airline: str | None) -> str:
     total = sum(burden.minutes for burden in burdens.values())
     if not total or len(burdens) < 2:
@@ -136,7 +153,7 @@ def _bearers(burdens: dict[str, Burden], airline: str | None) -> str:
 def _quality(view: PlanView, airline: str | None) -> str:
     said = []
     if asked := len(view.plan.cancelled_by):
-        said.append(f"{counted(asked, 'cancellation')} came on request, which RBS takes no account of.")
+        said.append(f"{counted(asked, 'cancellation')} came on request, under RBS too.")
     if airline is None and (weights := [f"{n}={w:g}" for n, w in view.plan.settings.fairness.items() if w]):
         said.append(f"Fairness weights: {', '.join(weights)}.")
     if view.gap is not None and airline is None:

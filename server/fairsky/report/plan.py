@@ -41,5 +41,7 @@ def plan_page(view: PlanView, airline: str | None) -> Page:
 
 
 def _baseline(plan: Plan) -> Plan:
-    scope = plan.settings.scope
-    return rbs(plan.scenario, fair_airports=scope.airports, program=plan.settings.program).plan
+    """Network RBS, held to the same requested cancellations and the same flights that can no longer move."""
+    program = plan.settings.program
+    under_way = plan.cancelled_by or program.now or program.frozen
+    return rbs(plan.scenario, program=program, in_force=plan if under_way else None).plan

@@ -22,11 +22,12 @@ function drawLoad(node, resource) {
   const x = periods.map(timeOf);
   const capacity = periods.map((period) => capacityAt(resource, period) ?? null);
   const [scheduled, planned] = ["scheduled", "planned"].map((which) => periods.map((p) => loadAt(resource, p, which)));
+  const excess = scheduled.map((flights, i) => Math.max(0, flights - (capacity[i] ?? flights)));
   const bar = { type: "bar", x, offset: 0, width: day.minutes * 54000 };
   const line = (name, y, tint, width) => ({ name, x, y, mode: "lines", line: { shape: "hv", color: colour(tint), width } });
   const traces = [
-    { ...bar, name: "Scheduled", y: scheduled, marker: { color: colour("red") } },
-    { ...bar, y: scheduled.map((n, i) => Math.min(n, capacity[i] ?? n)), marker: { color: "#cfd6de" }, hoverinfo: "skip" },
+    { ...bar, name: "Scheduled", y: scheduled, marker: { color: "#cfd6de" } },
+    { ...bar, base: capacity, y: excess, marker: { color: colour("red") }, hoverinfo: "skip" },
     line("Capacity", capacity, "ink", 1.2),
     line("Planned", planned, "blue", 2.2),
   ];

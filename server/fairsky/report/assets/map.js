@@ -46,8 +46,8 @@ steps.push(() => {
     x: named.map((spot) => spot.x),
     y: named.map((spot) => spot.y),
     text: named.map((spot) => plain(spot.name)),
-    mode: "text",
-    marker: { size: 14 },
+    mode: "markers+text",
+    marker: { size: 12, opacity: 0 },
     textposition: "top center",
     textfont: { size: 10 },
     hoverinfo: "skip",
@@ -59,7 +59,7 @@ steps.push(() => {
     slider.ariaValueText = clock.value;
     return Promise.all(["scheduled", "planned"].map((which, side) => {
       const scale = nodes[side].clientWidth / 560;
-      const squares = (states) => ({ symbol: "square", size: 21 * scale, opacity: states.map((s) => (s.level ? 0.55 : 0.22)), line: { width: 0 } });
+      const squares = (states) => ({ symbol: "square", size: 21 * scale, opacity: states.map((s) => [0.22, 0.45, 0.7, 0.8][s.level]), line: { width: 0 } });
       const size = (each) => (4 + 13 * Math.sqrt(each.traffic / busiest[0].traffic)) * scale;
       const circles = (states) => ({ size: states.map(size), opacity: 1, line: { color: "#fff", width: 0.7 } });
       return draw(nodes[side], [ground, layer(cells, period, which, squares), layer(fields, period, which, circles), names], {
