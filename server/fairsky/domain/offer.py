@@ -4,9 +4,14 @@ import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import datetime
+from typing import Literal
 
 from fairsky.domain.errors import Fault, InputError
 from fairsky.domain.plan import Plan
+
+Objective = Literal["most", "equal", "balanced", "value"]
+Pin = Literal["trajectory", "landing"]
+"""What a flight in no executed offer keeps."""
 
 
 @dataclass(frozen=True, slots=True)

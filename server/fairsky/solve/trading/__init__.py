@@ -1,0 +1,1 @@
+"""Stage II: which offers to execute."""

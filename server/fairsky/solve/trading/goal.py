@@ -1,0 +1,65 @@
+"""What makes one set of trades better than another."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from fairsky.domain.offer import Objective, Offer
+from fairsky.model.arrays import Flags
+from fairsky.model.expression import Expr
+from fairsky.model.linear import LinearProgram
+
+TOLERANCE = 1e-5
+"""Scores that are closer than this count as equal."""
+
+
+class Goal:
+    """A score to maximise: the worth of the executed offers, less a weight times the deviation among airlines.
+
+    An offer is worth 1, or under `value` its share of its airline's highest value. Scaling all of one's values then
+    changes nothing, and padding them with worthless offers gains nothing. Only airlines that made offers count.
+    """
+
+    def __init__(self, offers: Sequence[Offer], objective: Objective = "most", deviation_weight: float = 0.0) -> None:
+        airlines, self._airline = np.unique([offer.airline for offer in offers], return_inverse=True)
+        self._airlines = max(1, len(airlines))
+        self._equal = objective == "equal"
+        self._weight = deviation_weight if objective == "balanced" else 0.0
+        self._worth = np.ones(len(offers))
+        if objective == "value":
+            values, highest = np.array([offer.value for offer in offers], dtype=float), np.zeros(self._airlines)
+            np.maximum.at(highest, self._airline, values)
+            self._worth = np.round(values / np.where(highest > 0, highest, 1.0)[self._airline], 9)
+        self.counts_trades = not self._weight and bool((self._worth == 1).all())
+        """Whether the score is the number of trades."""
+
+    def score(self, executed: Flags) -> float:
+        """The score of a set of trades, which is minus infinity if equal counts are required and it has none."""
+        counts = np.bincount(self._airline[executed], minlength=self._airlines)
+        if self._equal and np.ptp(counts):
+            return -math.inf
+        return float(self._worth[executed].sum() - self._weight * np.abs(counts - counts.mean()).sum())
+
+    def attainable(self, bound: float) -> float:
+        """The highest score up to `bound` that some set of trades could have."""
+        if not (self.counts_trades and math.isfinite(bound)):
+            return bound
+        step = self._airlines if self._equal else 1
+        return float(math.floor(bound / step + 1e-4) * step)
+
+    def formulate(self, program: LinearProgram, executed: Expr) -> Expr:
+        """The score as an expression, given one that is 1 for each executed offer."""
+        counts = executed.sum_by(self._airline, self._airlines)
+        if self._equal:
+            each = program.variables("trades_each", upper=len(executed), integer=True)
+            program.require(counts == each, "equal")
+            return each * self._airlines
+        if not self._weight:
+            return (executed * self._worth).sum()
+        trades = program.variables("trades", self._airlines, upper=len(executed), integer=True)
+        distance = program.variables("deviation", self._airlines, upper=len(executed))
+        program.require(trades == counts, "trades")
+        for sign in 1, -1:
+            program.require(sign * (trades - trades.sum() / self._airlines) <= distance, "deviation")
+        return trades.sum() - self._weight * distance.sum()

@@ -1,0 +1,96 @@
+"""What a linear relaxation proves, and how it narrows the search for an integer solution."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import highspy
+import numpy as np
+
+from fairsky.model.arrays import Floats
+from fairsky.model.linear import Matrices
+from fairsky.solve.clock import Clock
+from fairsky.solve.highs import load_highs
+from fairsky.solve.scip import Answer, solve_scip
+from fairsky.solve.trading.presolve import holds, presolve
+
+
+class Relaxation:
+    """A `solution` of a program's relaxation with its row prices, and the `bound` that these prove.
+
+    The bound is the Lagrangian one. It holds for any prices, so also for those of a solve that has not converged.
+    """
+
+    def __init__(self, matrices: Matrices, solution: Floats, prices: Floats, basis: Any = None) -> None:
+        self.matrices, self.solution, self.basis = matrices, solution, basis
+        self._prices = np.where(matrices.equal, prices, np.minimum(prices, 0.0))
+        reduced = matrices.cost - matrices.rows.T @ self._prices
+        self._reduced = np.where(np.abs(reduced) < 1e-9, 0.0, reduced)
+        cheapest = np.where(self._reduced > 0, matrices.lower, np.where(self._reduced < 0, matrices.upper, 0.0))
+        self.bound = float(matrices.offset + self._prices @ matrices.limit + self._reduced @ cheapest)
+
+    def core(self, margin: float) -> Matrices:
+        """A restriction that keeps every solution within `margin` of the bound.
+
+        Moving an integer variable off its cheaper bound costs at least its reduced cost, and leaving slack in a row
+        of whole numbers costs at least its price.
+        """
+        matrices, rows = self.matrices, self.matrices.rows
+        if not math.isfinite(self.bound):
+            return matrices
+        ragged = np.bincount(rows.tocoo().row, (rows.data % 1 != 0) | ~matrices.integer[rows.indices], rows.shape[0])
+        return replace(
+            matrices,
+            lower=np.where(matrices.integer & (self._reduced < -margin), matrices.upper, matrices.lower),
+            upper=np.where(matrices.integer & (self._reduced > margin), matrices.lower, matrices.upper),
+            equal=matrices.equal | ((ragged == 0) & (matrices.limit % 1 == 0) & (self._prices < -margin)),
+        )
+
+
+def relax(matrices: Matrices, clock: Clock, like: Relaxation | None = None) -> Relaxation | None:
+    """The relaxation by simplex, from the basis of one with the same rows. None if the time runs out."""
+    highs = load_highs(matrices.relaxed())
+    if like and like.basis:
+        highs.setBasis(like.basis)
+    found = _run(highs, matrices, clock)
+    return found if found and highs.getModelStatus() == highspy.HighsModelStatus.kOptimal else None
+
+
+def estimate(matrices: Matrices, clock: Clock, iterations: int) -> Relaxation | None:
+    """The relaxation, roughly, by a first-order method that is not slowed by degeneracy. None if out of time."""
+    highs = load_highs(matrices.relaxed())
+    for option, value in ("solver", "pdlp"), ("presolve", "off"), ("pdlp_iteration_limit", iterations):
+        highs.setOptionValue(option, value)
+    return _run(highs, matrices, clock)
+
+
+def _run(highs: highspy.Highs, matrices: Matrices, clock: Clock) -> Relaxation | None:
+    highs.setOptionValue("time_limit", min(clock.remaining, 1e9))
+    highs.HandleUserInterrupt = True
+    if clock.expired or clock.run(highs.run, highs.cancelSolve) is None:
+        return None
+    found, basis = highs.getSolution(), highs.getBasis()
+    solution, prices = np.array(found.col_value), np.array(found.row_dual)
+    if (len(prices), len(solution)) != matrices.rows.shape or not np.isfinite(np.append(solution, prices)).all():
+        return None
+    return Relaxation(matrices, solution, prices, basis if basis.valid else None)
+
+
+def search(
+    matrices: Matrices, clock: Clock, start: Floats | None, watch: Callable[[Answer], None], **options: Any
+) -> Answer:
+    """Presolve a program and hand it to SCIP, with `start` if that fits. `watch` hears the last answer too."""
+    reduction = presolve(matrices)
+    if reduction is None:
+        answer = Answer(bound=math.inf, proven=True)
+        watch(answer)
+        return answer
+
+    def tell(answer: Answer) -> None:
+        watch(answer if answer.solution is None else replace(answer, solution=reduction.invert(answer.solution)))
+
+    start = reduction.apply(start) if start is not None and holds(matrices, start) else None
+    answer = solve_scip(reduction.matrices, clock, start=start, watch=tell, **options)
+    tell(answer)
+    return answer
