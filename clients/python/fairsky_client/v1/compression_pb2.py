@@ -23,19 +23,21 @@ _sym_db = _symbol_database.Default()
 
 
 from fairsky_client.v1 import operations_pb2 as fairsky__client_dot_v1_dot_operations__pb2
+from google.protobuf import duration_pb2 as google_dot_protobuf_dot_duration__pb2
+from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n#fairsky_client/v1/compression.proto\x12\nfairsky.v1\x1a\"fairsky_client/v1/operations.proto\"a\n\x0f\x43ompressRequest\x12\x0f\n\x07program\x18\x01 \x01(\t\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12)\n\x07options\x18\x03 \x01(\x0b\x32\x18.fairsky.v1.SolveOptions\"N\n\x10\x43ompressResponse\x12(\n\toperation\x18\x01 \x01(\x0b\x32\x15.fairsky.v1.Operation\x12\x10\n\x08revision\x18\x02 \x01(\x03\x32[\n\x12\x43ompressionService\x12\x45\n\x08\x43ompress\x12\x1b.fairsky.v1.CompressRequest\x1a\x1c.fairsky.v1.CompressResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n#fairsky_client/v1/compression.proto\x12\nfairsky.v1\x1a\"fairsky_client/v1/operations.proto\x1a\x1egoogle/protobuf/duration.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\xb5\x01\n\x0f\x43ompressRequest\x12\x0f\n\x07program\x18\x01 \x01(\t\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12)\n\x07options\x18\x03 \x01(\x0b\x32\x18.fairsky.v1.SolveOptions\x12\'\n\x03now\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12)\n\x06notice\x18\x05 \x01(\x0b\x32\x19.google.protobuf.Duration\"N\n\x10\x43ompressResponse\x12(\n\toperation\x18\x01 \x01(\x0b\x32\x15.fairsky.v1.Operation\x12\x10\n\x08revision\x18\x02 \x01(\x03\x32[\n\x12\x43ompressionService\x12\x45\n\x08\x43ompress\x12\x1b.fairsky.v1.CompressRequest\x1a\x1c.fairsky.v1.CompressResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'fairsky_client.v1.compression_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_COMPRESSREQUEST']._serialized_start=87
-  _globals['_COMPRESSREQUEST']._serialized_end=184
-  _globals['_COMPRESSRESPONSE']._serialized_start=186
-  _globals['_COMPRESSRESPONSE']._serialized_end=264
-  _globals['_COMPRESSIONSERVICE']._serialized_start=266
-  _globals['_COMPRESSIONSERVICE']._serialized_end=357
+  _globals['_COMPRESSREQUEST']._serialized_start=153
+  _globals['_COMPRESSREQUEST']._serialized_end=334
+  _globals['_COMPRESSRESPONSE']._serialized_start=336
+  _globals['_COMPRESSRESPONSE']._serialized_end=414
+  _globals['_COMPRESSIONSERVICE']._serialized_start=416
+  _globals['_COMPRESSIONSERVICE']._serialized_end=507
 # @@protoc_insertion_point(module_scope)

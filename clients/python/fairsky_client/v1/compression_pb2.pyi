@@ -5,7 +5,9 @@ isort:skip_file
 
 from fairsky_client.v1 import operations_pb2 as _operations_pb2
 from google.protobuf import descriptor as _descriptor
+from google.protobuf import duration_pb2 as _duration_pb2
 from google.protobuf import message as _message
+from google.protobuf import timestamp_pb2 as _timestamp_pb2
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -26,6 +28,8 @@ class CompressRequest(_message.Message):
     PROGRAM_FIELD_NUMBER: _builtins.int
     REQUEST_ID_FIELD_NUMBER: _builtins.int
     OPTIONS_FIELD_NUMBER: _builtins.int
+    NOW_FIELD_NUMBER: _builtins.int
+    NOTICE_FIELD_NUMBER: _builtins.int
     program: _builtins.str
     """The program."""
     request_id: _builtins.str
@@ -34,16 +38,26 @@ class CompressRequest(_message.Message):
     def options(self) -> _operations_pb2.SolveOptions:
         """The time limit, and whether to publish."""
 
+    @_builtins.property
+    def now(self) -> _timestamp_pb2.Timestamp:
+        """The time now, on the scenario's day. Flights that have left stay as they are."""
+
+    @_builtins.property
+    def notice(self) -> _duration_pb2.Duration:
+        """No flight is told to leave sooner than this after `now`."""
+
     def __init__(
         self,
         *,
         program: _builtins.str = ...,
         request_id: _builtins.str = ...,
         options: _operations_pb2.SolveOptions | None = ...,
+        now: _timestamp_pb2.Timestamp | None = ...,
+        notice: _duration_pb2.Duration | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["options", b"options"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["notice", b"notice", "now", b"now", "options", b"options"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["options", b"options", "program", b"program", "request_id", b"request_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["notice", b"notice", "now", b"now", "options", b"options", "program", b"program", "request_id", b"request_id"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -592,12 +592,15 @@ class ReviseProgramRequest(_message.Message):
     REMOVED_FLIGHTS_FIELD_NUMBER: _builtins.int
     NOTICE_FIELD_NUMBER: _builtins.int
     STABILITY_COST_FIELD_NUMBER: _builtins.int
+    FORCE_FIELD_NUMBER: _builtins.int
     program: _builtins.str
     """The program."""
     request_id: _builtins.str
     """Makes a retry act once."""
     stability_cost: _builtins.float
-    """What it costs to move a flight later."""
+    """What it costs to move a flight later. The default is 1."""
+    force: _builtins.bool
+    """Solve again even if nothing is new."""
     @_builtins.property
     def options(self) -> _operations_pb2.SolveOptions:
         """The time limit, and whether to publish."""
@@ -620,7 +623,7 @@ class ReviseProgramRequest(_message.Message):
 
     @_builtins.property
     def notice(self) -> _duration_pb2.Duration:
-        """A flight that leaves within this time is not moved."""
+        """A flight that leaves within this time is not moved. The default is 30 minutes."""
 
     def __init__(
         self,
@@ -634,10 +637,11 @@ class ReviseProgramRequest(_message.Message):
         removed_flights: _abc.Iterable[_builtins.str] | None = ...,
         notice: _duration_pb2.Duration | None = ...,
         stability_cost: _builtins.float | None = ...,
+        force: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_stability_cost", b"_stability_cost", "notice", b"notice", "now", b"now", "options", b"options", "restrictions", b"restrictions", "stability_cost", b"stability_cost"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_stability_cost", b"_stability_cost", "flights", b"flights", "notice", b"notice", "now", b"now", "options", b"options", "program", b"program", "removed_flights", b"removed_flights", "request_id", b"request_id", "restrictions", b"restrictions", "stability_cost", b"stability_cost"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_stability_cost", b"_stability_cost", "flights", b"flights", "force", b"force", "notice", b"notice", "now", b"now", "options", b"options", "program", b"program", "removed_flights", b"removed_flights", "request_id", b"request_id", "restrictions", b"restrictions", "stability_cost", b"stability_cost"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__stability_cost: _TypeAlias = _typing.Literal["stability_cost"]  # noqa: Y015
     _WhichOneofArgType__stability_cost: _TypeAlias = _typing.Literal["_stability_cost", b"_stability_cost"]  # noqa: Y015

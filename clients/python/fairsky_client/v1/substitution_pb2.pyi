@@ -9,6 +9,7 @@ from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from google.protobuf import timestamp_pb2 as _timestamp_pb2
 from google.protobuf.internal import containers as _containers
+from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -19,6 +20,34 @@ else:
     from typing_extensions import TypeAlias as _TypeAlias, Never as _Never
 
 DESCRIPTOR: _descriptor.FileDescriptor
+
+class _ChangeAction:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _ChangeActionEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_ChangeAction.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    CHANGE_ACTION_UNSPECIFIED: _ChangeAction.ValueType  # 0
+    """Not an action."""
+    CHANGE_ACTION_CANCEL: _ChangeAction.ValueType  # 1
+    """Cancels it, and its aircraft's later legs."""
+    CHANGE_ACTION_CANCEL_LEG: _ChangeAction.ValueType  # 2
+    """Cancels it alone. Another aircraft flies the later legs."""
+    CHANGE_ACTION_EARLIEST: _ChangeAction.ValueType  # 3
+    """Reports the earliest time at which it can land."""
+
+class ChangeAction(_ChangeAction, metaclass=_ChangeActionEnumTypeWrapper):
+    """What an airline does with a flight."""
+
+CHANGE_ACTION_UNSPECIFIED: ChangeAction.ValueType  # 0
+"""Not an action."""
+CHANGE_ACTION_CANCEL: ChangeAction.ValueType  # 1
+"""Cancels it, and its aircraft's later legs."""
+CHANGE_ACTION_CANCEL_LEG: ChangeAction.ValueType  # 2
+"""Cancels it alone. Another aircraft flies the later legs."""
+CHANGE_ACTION_EARLIEST: ChangeAction.ValueType  # 3
+"""Reports the earliest time at which it can land."""
+Global___ChangeAction: _TypeAlias = ChangeAction  # noqa: Y015
 
 @_typing.final
 class CancelFlightsRequest(_message.Message):
@@ -159,6 +188,104 @@ class ReportEarliestResponse(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___ReportEarliestResponse: _TypeAlias = ReportEarliestResponse  # noqa: Y015
+
+@_typing.final
+class Change(_message.Message):
+    """A row of `changes.csv`."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    FLIGHT_FIELD_NUMBER: _builtins.int
+    ACTION_FIELD_NUMBER: _builtins.int
+    TIME_FIELD_NUMBER: _builtins.int
+    flight: _builtins.str
+    """The flight."""
+    action: Global___ChangeAction.ValueType
+    """What to do with it."""
+    @_builtins.property
+    def time(self) -> _timestamp_pb2.Timestamp:
+        """The earliest time, for that action."""
+
+    def __init__(
+        self,
+        *,
+        flight: _builtins.str = ...,
+        action: Global___ChangeAction.ValueType = ...,
+        time: _timestamp_pb2.Timestamp | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["time", b"time"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["action", b"action", "flight", b"flight", "time", b"time"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Change: _TypeAlias = Change  # noqa: Y015
+
+@_typing.final
+class ApplyChangesRequest(_message.Message):
+    """An airline's cancellations and reports."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PROGRAM_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    OPTIONS_FIELD_NUMBER: _builtins.int
+    CHANGES_FIELD_NUMBER: _builtins.int
+    program: _builtins.str
+    """The program."""
+    request_id: _builtins.str
+    """Makes a retry act once."""
+    @_builtins.property
+    def options(self) -> _plan_pb2.ChangeOptions:
+        """A revision to check against, or a dry run."""
+
+    @_builtins.property
+    def changes(self) -> _containers.RepeatedCompositeFieldContainer[Global___Change]:
+        """The changes."""
+
+    def __init__(
+        self,
+        *,
+        program: _builtins.str = ...,
+        request_id: _builtins.str = ...,
+        options: _plan_pb2.ChangeOptions | None = ...,
+        changes: _abc.Iterable[Global___Change] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["options", b"options"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["changes", b"changes", "options", b"options", "program", b"program", "request_id", b"request_id"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ApplyChangesRequest: _TypeAlias = ApplyChangesRequest  # noqa: Y015
+
+@_typing.final
+class ApplyChangesResponse(_message.Message):
+    """What `ApplyChanges` did."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    REVISION_FIELD_NUMBER: _builtins.int
+    EVENT_FIELD_NUMBER: _builtins.int
+    revision: _builtins.int
+    """The program's revision."""
+    @_builtins.property
+    def event(self) -> _plan_pb2.Event:
+        """The change, unless nothing changed."""
+
+    def __init__(
+        self,
+        *,
+        revision: _builtins.int = ...,
+        event: _plan_pb2.Event | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["event", b"event"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["event", b"event", "revision", b"revision"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ApplyChangesResponse: _TypeAlias = ApplyChangesResponse  # noqa: Y015
 
 @_typing.final
 class SwapSlotsRequest(_message.Message):

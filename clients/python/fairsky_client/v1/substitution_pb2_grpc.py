@@ -45,6 +45,11 @@ class SubstitutionServiceStub:
                 request_serializer=fairsky__client_dot_v1_dot_substitution__pb2.ReportEarliestRequest.SerializeToString,
                 response_deserializer=fairsky__client_dot_v1_dot_substitution__pb2.ReportEarliestResponse.FromString,
                 _registered_method=True)
+        self.ApplyChanges = channel.unary_unary(
+                '/fairsky.v1.SubstitutionService/ApplyChanges',
+                request_serializer=fairsky__client_dot_v1_dot_substitution__pb2.ApplyChangesRequest.SerializeToString,
+                response_deserializer=fairsky__client_dot_v1_dot_substitution__pb2.ApplyChangesResponse.FromString,
+                _registered_method=True)
         self.SwapSlots = channel.unary_unary(
                 '/fairsky.v1.SubstitutionService/SwapSlots',
                 request_serializer=fairsky__client_dot_v1_dot_substitution__pb2.SwapSlotsRequest.SerializeToString,
@@ -70,6 +75,13 @@ class SubstitutionServiceServicer:
 
     def ReportEarliest(self, request, context):
         """Reports the earliest time at which a flight can land. If that is past its slot, it takes a later one.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ApplyChanges(self, request, context):
+        """Makes several cancellations and reports as one revision.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -101,6 +113,11 @@ def add_SubstitutionServiceServicer_to_server(servicer, server):
                     servicer.ReportEarliest,
                     request_deserializer=fairsky__client_dot_v1_dot_substitution__pb2.ReportEarliestRequest.FromString,
                     response_serializer=fairsky__client_dot_v1_dot_substitution__pb2.ReportEarliestResponse.SerializeToString,
+            ),
+            'ApplyChanges': grpc.unary_unary_rpc_method_handler(
+                    servicer.ApplyChanges,
+                    request_deserializer=fairsky__client_dot_v1_dot_substitution__pb2.ApplyChangesRequest.FromString,
+                    response_serializer=fairsky__client_dot_v1_dot_substitution__pb2.ApplyChangesResponse.SerializeToString,
             ),
             'SwapSlots': grpc.unary_unary_rpc_method_handler(
                     servicer.SwapSlots,
@@ -168,6 +185,33 @@ class SubstitutionService:
             '/fairsky.v1.SubstitutionService/ReportEarliest',
             fairsky__client_dot_v1_dot_substitution__pb2.ReportEarliestRequest.SerializeToString,
             fairsky__client_dot_v1_dot_substitution__pb2.ReportEarliestResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ApplyChanges(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/fairsky.v1.SubstitutionService/ApplyChanges',
+            fairsky__client_dot_v1_dot_substitution__pb2.ApplyChangesRequest.SerializeToString,
+            fairsky__client_dot_v1_dot_substitution__pb2.ApplyChangesResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -37,6 +37,8 @@ class SubstitutionServiceStub:
     """Cancels flights. Their slots stay the airline's."""
     ReportEarliest: _grpc.UnaryUnaryMultiCallable[_substitution_pb2.ReportEarliestRequest, _substitution_pb2.ReportEarliestResponse]
     """Reports the earliest time at which a flight can land. If that is past its slot, it takes a later one."""
+    ApplyChanges: _grpc.UnaryUnaryMultiCallable[_substitution_pb2.ApplyChangesRequest, _substitution_pb2.ApplyChangesResponse]
+    """Makes several cancellations and reports as one revision."""
     SwapSlots: _grpc.UnaryUnaryMultiCallable[_substitution_pb2.SwapSlotsRequest, _substitution_pb2.SwapSlotsResponse]
     """Moves flights among the slots that the airline owns."""
     HoldSlot: _grpc.UnaryUnaryMultiCallable[_substitution_pb2.HoldSlotRequest, _substitution_pb2.HoldSlotResponse]
@@ -51,6 +53,8 @@ class SubstitutionServiceAsyncStub(SubstitutionServiceStub):
     """Cancels flights. Their slots stay the airline's."""
     ReportEarliest: _aio.UnaryUnaryMultiCallable[_substitution_pb2.ReportEarliestRequest, _substitution_pb2.ReportEarliestResponse]  # type: ignore[assignment]
     """Reports the earliest time at which a flight can land. If that is past its slot, it takes a later one."""
+    ApplyChanges: _aio.UnaryUnaryMultiCallable[_substitution_pb2.ApplyChangesRequest, _substitution_pb2.ApplyChangesResponse]  # type: ignore[assignment]
+    """Makes several cancellations and reports as one revision."""
     SwapSlots: _aio.UnaryUnaryMultiCallable[_substitution_pb2.SwapSlotsRequest, _substitution_pb2.SwapSlotsResponse]  # type: ignore[assignment]
     """Moves flights among the slots that the airline owns."""
     HoldSlot: _aio.UnaryUnaryMultiCallable[_substitution_pb2.HoldSlotRequest, _substitution_pb2.HoldSlotResponse]  # type: ignore[assignment]
@@ -74,6 +78,14 @@ class SubstitutionServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_substitution_pb2.ReportEarliestResponse, _abc.Awaitable[_substitution_pb2.ReportEarliestResponse]]:
         """Reports the earliest time at which a flight can land. If that is past its slot, it takes a later one."""
+
+    @_abc_1.abstractmethod
+    def ApplyChanges(
+        self,
+        request: _substitution_pb2.ApplyChangesRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_substitution_pb2.ApplyChangesResponse, _abc.Awaitable[_substitution_pb2.ApplyChangesResponse]]:
+        """Makes several cancellations and reports as one revision."""
 
     @_abc_1.abstractmethod
     def SwapSlots(

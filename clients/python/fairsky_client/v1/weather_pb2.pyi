@@ -112,6 +112,7 @@ class PlanRobustRequest(_message.Message):
     PROGRAM_FIELD_NUMBER: _builtins.int
     REQUEST_ID_FIELD_NUMBER: _builtins.int
     OPTIONS_FIELD_NUMBER: _builtins.int
+    ALLOCATION_FIELD_NUMBER: _builtins.int
     FORECAST_FIELD_NUMBER: _builtins.int
     FAIRNESS_FIELD_NUMBER: _builtins.int
     METHOD_FIELD_NUMBER: _builtins.int
@@ -124,6 +125,10 @@ class PlanRobustRequest(_message.Message):
     @_builtins.property
     def options(self) -> _operations_pb2.SolveOptions:
         """The time limit, and whether to publish."""
+
+    @_builtins.property
+    def allocation(self) -> _allocation_pb2.Allocation:
+        """What to control."""
 
     @_builtins.property
     def forecast(self) -> Global___Forecast:
@@ -139,13 +144,14 @@ class PlanRobustRequest(_message.Message):
         program: _builtins.str = ...,
         request_id: _builtins.str = ...,
         options: _operations_pb2.SolveOptions | None = ...,
+        allocation: _allocation_pb2.Allocation | None = ...,
         forecast: Global___Forecast | None = ...,
         fairness: _abc.Mapping[_builtins.str, _builtins.float] | None = ...,
         method: _allocation_pb2.Method.ValueType = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["forecast", b"forecast", "options", b"options"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["allocation", b"allocation", "forecast", b"forecast", "options", b"options"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["fairness", b"fairness", "forecast", b"forecast", "method", b"method", "options", b"options", "program", b"program", "request_id", b"request_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["allocation", b"allocation", "fairness", b"fairness", "forecast", b"forecast", "method", b"method", "options", b"options", "program", b"program", "request_id", b"request_id"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -192,6 +198,7 @@ class PlanAdaptiveRequest(_message.Message):
     POLICY_FIELD_NUMBER: _builtins.int
     STAGE_FIELD_NUMBER: _builtins.int
     EXPECTED_COST_FIELD_NUMBER: _builtins.int
+    RESTRICTIONS_FIELD_NUMBER: _builtins.int
     program: _builtins.str
     """The program."""
     request_id: _builtins.str
@@ -212,6 +219,10 @@ class PlanAdaptiveRequest(_message.Message):
     def stage(self) -> _duration_pb2.Duration:
         """How often the plan may change. The default is an hour, and 0 gives the thesis's two stages."""
 
+    @_builtins.property
+    def restrictions(self) -> _scenario_pb2.Restrictions:
+        """Changes to the capacities that the weather acts on."""
+
     def __init__(
         self,
         *,
@@ -222,10 +233,11 @@ class PlanAdaptiveRequest(_message.Message):
         policy: Global___Policy.ValueType = ...,
         stage: _duration_pb2.Duration | None = ...,
         expected_cost: _builtins.bool = ...,
+        restrictions: _scenario_pb2.Restrictions | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["forecast", b"forecast", "options", b"options", "stage", b"stage"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["forecast", b"forecast", "options", b"options", "restrictions", b"restrictions", "stage", b"stage"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["expected_cost", b"expected_cost", "forecast", b"forecast", "options", b"options", "policy", b"policy", "program", b"program", "request_id", b"request_id", "stage", b"stage"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["expected_cost", b"expected_cost", "forecast", b"forecast", "options", b"options", "policy", b"policy", "program", b"program", "request_id", b"request_id", "restrictions", b"restrictions", "stage", b"stage"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

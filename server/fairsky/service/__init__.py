@@ -1,0 +1,1 @@
+"""The mediation server: every stage behind gRPC, with identity and storage."""

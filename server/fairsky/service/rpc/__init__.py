@@ -1,0 +1,1 @@
+"""One function per call. `routes` says who may make it."""

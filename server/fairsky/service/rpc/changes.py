@@ -1,0 +1,166 @@
+"""Changes that take effect at once: an airline's substitutions, and what the authority sets by hand."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from typing import Any
+
+from grpc import StatusCode
+
+from fairsky.domain.change import Action, Change
+from fairsky.domain.errors import Fault, InputError
+from fairsky.domain.flight import name_fault
+from fairsky.domain.plan import Plan
+from fairsky.service import views
+from fairsky.service.call import Call
+from fairsky.service.convert import read_choice, read_each, read_time
+from fairsky.service.errors import RefusalError, invalid
+from fairsky.service.rpc.reading import check_revision
+from fairsky.service.solving.lifecycle import RERUNS_BEFORE_HOLDING
+from fairsky.service.solving.orders import Solve, stage
+from fairsky.service.storage import operations, programs
+from fairsky.service.storage.database import Transaction
+from fairsky.service.storage.delta import between, pack, unpack
+from fairsky.service.storage.plans import Snapshot
+from fairsky.service.storage.programs import Head, StaleError
+from fairsky_client.v1 import substitution_pb2 as pb
+from fairsky_client.v1.allocation_pb2 import ControlFlightRequest
+
+_ACTIONS: dict[int, Action] = {
+    pb.CHANGE_ACTION_CANCEL: "cancel",
+    pb.CHANGE_ACTION_CANCEL_LEG: "cancel-leg",
+    pb.CHANGE_ACTION_EARLIEST: "earliest",
+}
+_MOST_NAMES, _MOST_SUGGESTIONS = 5000, 10
+
+
+def cancel_flights(call: Call, request: pb.CancelFlightsRequest) -> Any:
+    """Cancel flights."""
+    action: Action = "cancel-leg" if request.keep_later_legs else "cancel"
+    flights = enumerate(_some(request.flights, "flights"))
+    return _amend(call, request, [Change(flight, action, file=f"flights[{at}]") for at, flight in flights])
+
+
+def report_earliest(call: Call, request: pb.ReportEarliestRequest) -> Any:
+    """Record a flight's earliest time."""
+    return _amend(call, request, [Change(request.flight, "earliest", read_time(request, "earliest"))])
+
+
+def apply_changes(call: Call, request: pb.ApplyChangesRequest) -> Any:
+    """Make several cancellations and reports."""
+
+    def read(change: pb.Change) -> Change:
+        action = read_choice(change, "action", _ACTIONS)
+        return Change(change.flight, action, read_time(change, "time") if action == "earliest" else None)
+
+    changes = enumerate(read_each(_some(request.changes, "changes"), read, "changes"))
+    return _amend(call, request, [replace(change, file=f"changes[{at}]") for at, change in changes])
+
+
+def swap_slots(call: Call, request: pb.SwapSlotsRequest) -> Any:
+    """Move flights among their airline's slots."""
+    slots = dict(sorted(_some(request.slots.items(), "slots")))
+    change = stage("substitute.substitute", slots=slots, airline=call.airline)
+    return _change(call, request, change, f"substituted {_few(list(slots))}", slots.keys(), slots.values())
+
+
+def hold_slot(call: Call, request: pb.HoldSlotRequest) -> Any:
+    """Hold or release an open slot."""
+    change = stage("substitute.hold", slots=[request.slot], held=not request.release, airline=call.airline)
+    return _change(
+        call, request, change, f"{'released' if request.release else 'held'} {request.slot}", [], [request.slot]
+    )
+
+
+def control_flight(call: Call, request: ControlFlightRequest) -> Any:
+    """Set a flight's slot, or freeze or release it."""
+    if request.HasField("frozen"):
+        verb = "froze" if request.frozen else "released"
+        change = stage("override.freeze", flights=[request.flight], frozen=request.frozen)
+    else:
+        verb = "set the slot of"
+        change = stage("override.set_slot", flight=request.flight, time=read_time(request, "arrival"))
+    return _change(call, request, change, f"{verb} {request.flight}", [request.flight])
+
+
+def _amend(call: Call, request: Any, changes: list[Change]) -> Any:
+    cancelled = [change.flight for change in changes if change.action != "earliest"]
+    reported = [change.flight for change in changes if change.action == "earliest"]
+    deeds = [
+        f"{verb} {_few(names)}"
+        for verb, names in (("cancelled", cancelled), ("reported an earliest time for", reported))
+        if names
+    ]
+    change = stage("substitute.apply_changes", changes=changes, airline=call.airline)
+    return _change(call, request, change, " and ".join(deeds), cancelled + reported)
+
+
+def _change(
+    call: Call, request: Any, change: Solve, deed: str, flights: Collection[str], slots: Collection[str] = ()
+) -> Any:
+    """Apply a change to the latest plan. If another revision gets in first, apply it to that one."""
+    head = call.program(request.program)
+    _check_few_unknown(call.planned(head).plan, flights)
+    with call.mediator.plans.turn(head):
+        while call.context.is_active():
+            before = call.planned(head := programs.latest(call.database, head.key))
+            if base := request.options.base_revision:
+                _check_unchanged(call, head._replace(revision=before.revision), base, before.plan, flights, slots)
+            after = change(plan=before.plan).plan
+            try:
+                return _commit(call, head, before, after, deed, dry=request.options.validate_only)
+            except StaleError:
+                continue
+    raise RefusalError(StatusCode.CANCELLED, "the client has gone")
+
+
+def _commit(call: Call, head: Head, before: Snapshot, after: Plan, deed: str, *, dry: bool) -> Any:
+    delta = between(before.plan, after)
+    event = views.revision_event(before.plan, after, delta, call.actor, call.action, deed) if delta else None
+    stored, made = pack(delta), []
+    if dry:
+        return call.reply_type(revision=before.revision, event=event)
+
+    def commit(transaction: Transaction) -> Any:
+        now = programs.latest(transaction, head.key, before.revision)
+        if event:
+            if operations.most_reruns(transaction, head.key) >= RERUNS_BEFORE_HOLDING:
+                raise RefusalError(
+                    StatusCode.UNAVAILABLE, "the plan is held still while a round clears; try again shortly"
+                )
+            made.append(now := programs.record(transaction, now, event, stored))
+        return call.reply_type(revision=now.revision, event=event)
+
+    reply = call.write(commit)
+    for now in made:
+        call.mediator.plans.keep(now, after)
+    return reply
+
+
+def _check_unchanged(
+    call: Call, head: Head, base: int, plan: Plan, flights: Collection[str], slots: Collection[str]
+) -> None:
+    """Abort if a revision since `base` touched a flight or slot that the request names."""
+    check_revision(head, base, "options.base_revision")
+    own = {name for name in flights if (f := plan.scenario.by_name.get(name)) and call.airline in ("", f.airline)}
+    places = {*slots, *(slot.name for name in own if (slot := plan.ledger.by_flight.get(name)))}
+    for delta in map(unpack, programs.deltas(call.database, head.key, base, head.revision)):
+        touched = own & {*delta.get("delays", ()), *delta.get("flights", ())} | places & delta.get("slots", {}).keys()
+        if touched:
+            raise StaleError(base, head, f"{min(touched)} has")
+
+
+def _check_few_unknown(plan: Plan, flights: Collection[str]) -> None:
+    """A stage looks for the nearest name to each unknown one, which for many would keep other airlines waiting."""
+    unknown = [name for name in flights if name not in plan.delays]
+    if len(unknown) > _MOST_SUGGESTIONS or any(map(name_fault, unknown)):
+        raise InputError(*(Fault(f"unknown flight {name[:60]!r}", field="flight") for name in unknown))
+
+
+def _some(items: Collection[Any], field: str) -> Collection[Any]:
+    if not 1 <= len(items) <= _MOST_NAMES:
+        raise invalid(field, f"must hold 1 to {_MOST_NAMES:,} entries")
+    return items
+
+
+def _few(names: Sequence[str]) -> str:
+    return ", ".join(names[:5]) + (f" and {len(names) - 5:,} more" if len(names) > 5 else "")

@@ -1,0 +1,66 @@
+"""The server, put together."""
+
+import threading
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+
+import grpc
+from grpc_health.v1 import health, health_pb2, health_pb2_grpc
+from grpc_reflection.v1alpha import reflection
+
+from fairsky.service.call import Mediator
+from fairsky.service.gate import Gate
+from fairsky.service.limits import Limits
+from fairsky.service.listening import Endpoint
+from fairsky.service.rpc.routes import ROUTES, SERVICES
+from fairsky.service.solving.runner import Runner
+from fairsky.service.storage.database import Database
+from fairsky.service.storage.plans import Plans
+from fairsky.service.telemetry import Telemetry, log
+from fairsky.solve.executor import Executor
+
+_GRACE_SECONDS = 3.0
+_THREADS_FOR_CALLS = 1024
+_OPTIONS = [
+    ("grpc.so_reuseport", 0),  # or a second server would silently share the port
+    ("grpc.keepalive_time_ms", 30_000),  # finds clients that vanish without a word
+    ("grpc.keepalive_timeout_ms", 20_000),
+    ("grpc.keepalive_permit_without_calls", 1),
+    ("grpc.http2.max_pings_without_data", 0),
+    ("grpc.http2.min_ping_interval_without_data_ms", 5_000),
+]
+
+
+@contextmanager
+def serving(
+    endpoint: Endpoint, database: Database, executor: Executor, limits: Limits, telemetry: Telemetry
+) -> Iterator[str]:
+    """Serve for the length of the block, at the address that is yielded.
+
+    At its end, streams are told to come back, calls in progress finish, and solves go back to the queue.
+    """
+    mediator = Mediator(database, Plans(database), limits, threading.Event())
+    gate, runner = Gate(mediator, ROUTES, telemetry), Runner(mediator, executor, telemetry)
+    with ThreadPoolExecutor(limits.streams + _THREADS_FOR_CALLS, "fairsky-call") as threads:
+        server = grpc.server(threads, [gate.handlers(service) for service in SERVICES], options=_OPTIONS)
+        names = [service.full_name for service in SERVICES]
+        checks = health.HealthServicer()
+        for name in names:
+            checks.set(name, health_pb2.HealthCheckResponse.SERVING)
+        health_pb2_grpc.add_HealthServicer_to_server(checks, server)
+        reflection.enable_server_reflection([*names, health.SERVICE_NAME, reflection.SERVICE_NAME], server)
+        address = endpoint.bind(server)
+        server.start()
+        runner.start()
+        log("listening", address=address)
+        try:
+            yield address
+        finally:
+            checks.enter_graceful_shutdown()
+            stopped = server.stop(_GRACE_SECONDS)
+            mediator.closing.set()
+            database.bells.wake_all()
+            runner.join()
+            stopped.wait()
+    log("stopped")

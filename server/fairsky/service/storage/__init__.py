@@ -1,0 +1,1 @@
+"""What the server keeps. Only JSON and protocol buffers are stored, so that every later release can read it."""

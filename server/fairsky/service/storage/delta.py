@@ -1,0 +1,134 @@
+"""The difference between two plans, as compressed JSON. A program's first delta holds its whole scenario.
+
+A delta has a key for each part that changed. `scenario` and `settings` are given whole. The others are tables, which
+hold the rows that changed, with null for one that is gone. A program that has no plan yet is a plan without delays.
+"""
+
+import json
+import zlib
+from collections.abc import Callable, Iterable, Mapping
+from datetime import datetime
+from typing import Any, NamedTuple, cast
+
+from fairsky.domain.capacity import Capacities, Kind, Rate, Resource
+from fairsky.domain.flight import Flight
+from fairsky.domain.ledger import Ledger, Slot
+from fairsky.domain.plan import Plan
+from fairsky.domain.scenario import Scenario
+from fairsky.domain.settings import Settings
+
+Delta = dict[str, Any]
+_NUMBERS = ("period_minutes", "max_delay_minutes", "airborne_cost", "epsilon", "cancellation_cost", "description")
+_ABSENT = object()
+
+
+class _Table(NamedTuple):
+    of: Callable[[Plan], Mapping[str, Any]]
+    write: Callable[[Any], Any] = lambda value: value
+    read: Callable[[str, Any], Any] = lambda _, row: row
+
+
+def _flight_row(flight: Flight) -> list[Any]:
+    times = [time and time.isoformat() for time in (flight.departure, flight.arrival, flight.earliest)]
+    return [
+        *(flight.airline, flight.origin, flight.destination, *times),
+        *(flight.previous, flight.turnaround_minutes, flight.route, flight.weight, flight.cancellation_cost),
+    ]
+
+
+def _flight(name: str, row: list[Any]) -> Flight:
+    airline, origin, destination, *times, previous, turnaround, route, weight, cost = row
+    departure, arrival, earliest = (time and datetime.fromisoformat(time) for time in times)
+    steps = tuple(map(tuple, route))
+    return Flight(
+        name, airline, origin, destination, departure, arrival, previous, turnaround, steps, weight, cost, earliest
+    )
+
+
+_TABLES = {
+    "flights": _Table(lambda plan: plan.scenario.by_name, _flight_row, _flight),
+    "capacities": _Table(
+        lambda plan: {str(resource): rates for resource, rates in plan.scenario.capacities.rates.items()},
+        read=lambda _, rows: tuple(Rate(*row) for row in rows),
+    ),
+    "delays": _Table(lambda plan: plan.delays, lambda delays: delays or [], lambda _, row: tuple(row) or None),
+    "slots": _Table(
+        lambda plan: plan.ledger.slots,
+        lambda slot: [slot.airport, slot.period, slot.owner, slot.flight, slot.held],
+        lambda name, row: Slot(name, *row),
+    ),
+    "cancelled_by": _Table(lambda plan: plan.cancelled_by),
+    "notes": _Table(lambda plan: plan.notes),
+}
+
+
+def pack(data: Mapping[str, Any]) -> bytes:
+    """JSON-like data as it is stored."""
+    return zlib.compress(json.dumps(data, separators=(",", ":"), default=lambda number: number.item()).encode(), 3)
+
+
+def unpack(stored: bytes) -> dict[str, Any]:
+    """The inverse of `pack`."""
+    return dict(json.loads(zlib.decompress(stored)))
+
+
+def between(before: Plan | None, after: Plan) -> Delta:
+    """What turns one plan, or nothing, into another. It is empty if they are the same."""
+    old = _wholes(before) if before else {}
+    delta = {part: value for part, value in _wholes(after).items() if value != old.get(part)}
+    for part, table in _TABLES.items():
+        earlier, later = table.of(before) if before else {}, table.of(after)
+        if earlier is not later:
+            rows = {
+                k: table.write(v) for k, v in later.items() if (was := earlier.get(k, _ABSENT)) is not v and was != v
+            }
+            if rows := rows | dict.fromkeys(earlier.keys() - later.keys()):
+                delta[part] = rows
+    return delta
+
+
+def replay(plan: Plan | None, deltas: Iterable[Delta]) -> Plan:
+    """The plan that some deltas lead to. It is built once, however many they are."""
+    wholes: dict[str, Any] = {}
+    tables: dict[str, dict[str, Any]] = {}
+    for delta in deltas:
+        for part, value in delta.items():
+            if part not in _TABLES:
+                wholes[part] = value
+                continue
+            if part not in tables:
+                tables[part] = dict(_TABLES[part].of(plan)) if plan else {}
+            _update(tables[part], value, _TABLES[part].read)
+
+    def table(part: str) -> Mapping[str, Any]:
+        return tables[part] if part in tables else _TABLES[part].of(plan) if plan else {}
+
+    rebuilt = not plan or "scenario" in wholes or "flights" in tables
+    wholes = (_wholes(plan) if plan else {}) | wholes
+    scenario = plan.scenario if plan and not rebuilt else _scenario(wholes["scenario"], table("flights").values())
+    if rebuilt or "capacities" in tables:
+        scenario = scenario.with_capacities(Capacities({_resource(k): v for k, v in table("capacities").items()}))
+    settings = Settings.from_dict(wholes["settings"])
+    return Plan(scenario, table("delays"), settings, Ledger(table("slots")), table("cancelled_by"), table("notes"))
+
+
+def _wholes(plan: Plan) -> Delta:
+    scenario = {"start": plan.scenario.start.isoformat(), **{name: getattr(plan.scenario, name) for name in _NUMBERS}}
+    return {"scenario": scenario, "settings": plan.settings.to_dict()}
+
+
+def _update(table: dict[str, Any], rows: Mapping[str, Any], read: Callable[[str, Any], Any]) -> None:
+    for key, row in rows.items():
+        if row is None:
+            del table[key]
+        else:
+            table[key] = read(key, row)
+
+
+def _scenario(settings: Mapping[str, Any], flights: Iterable[Flight]) -> Scenario:
+    return Scenario(**{**settings, "start": datetime.fromisoformat(settings["start"]), "flights": tuple(flights)})
+
+
+def _resource(text: str) -> Resource:
+    name, _, kind = text.rpartition(":")
+    return Resource(name, cast(Kind, kind))
