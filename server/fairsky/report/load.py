@@ -5,7 +5,7 @@ from typing import Any
 
 from fairsky.domain.capacity import Resource
 from fairsky.domain.plan import Plan
-from fairsky.domain.traffic import traffic
+from fairsky.domain.traffic import hotspots, traffic
 from fairsky.report.parts import Section, counted
 from fairsky.report.places import land, locate
 
@@ -35,10 +35,9 @@ def _resources(plan: Plan) -> list[dict[str, Any]]:
     used: dict[Resource, list[int]] = defaultdict(list)
     for resource, period in sorted(scheduled.keys() | planned.keys()):
         used[resource].append(period)
+    excess = {spot.resource: spot.excess for spot in hotspots(scenario)}
     found = []
     for resource, periods in used.items():
-        demand = [scheduled[resource, period] for period in periods]
-        limits = [scenario.capacities.at(resource, period) for period in periods]
         rates = scenario.capacities.rates.get(resource, ())
         found.append(
             {
@@ -46,10 +45,10 @@ def _resources(plan: Plan) -> list[dict[str, Any]]:
                 "kind": resource.kind,
                 "label": f"{resource.name} {_NOUNS[resource.kind]}",
                 "periods": periods,
-                "scheduled": demand,
+                "scheduled": [scheduled[resource, period] for period in periods],
                 "planned": [planned[resource, period] for period in periods],
                 "rates": [rate for rate in rates if rate.start < horizon.stop and rate.end > horizon.start],
-                "excess": sum(max(0, n - most) for n, most in zip(demand, limits, strict=True) if most is not None),
+                "excess": excess.get(resource, 0),
             }
         )
     return sorted(found, key=lambda each: (-each["excess"], not each["rates"], -sum(each["scheduled"])))

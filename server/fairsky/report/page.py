@@ -1,6 +1,7 @@
 """From a result to a file."""
 
 from collections.abc import Iterable
+from functools import cache
 from importlib.resources import files
 from pathlib import Path
 
@@ -10,7 +11,6 @@ from fairsky.domain.errors import InputError, suggestion
 from fairsky.domain.scenario import Scenario
 from fairsky.files.folder import staged_file
 from fairsky.report.frontier import frontier_page
-from fairsky.report.parts import Page
 from fairsky.report.plan import plan_page
 from fairsky.report.simulation import simulation_page
 from fairsky.report.source import FrontierView, PlanView, Source, view_of
@@ -37,7 +37,7 @@ def write_report(
     else:
         page = simulation_page(view.simulation, airline)
     with staged_file(out) as staged:
-        staged.write_text(_render(page), encoding="utf-8")
+        staged.write_text(_template().render(page=page), encoding="utf-8")
     return out
 
 
@@ -46,7 +46,8 @@ def _check(airline: str | None, known: Iterable[str]) -> None:
         raise InputError(f"unknown airline {airline}{suggestion(airline, known)}")
 
 
-def _render(page: Page) -> str:
+@cache
+def _template() -> jinja2.Template:
     templates = jinja2.Environment(
         loader=jinja2.PackageLoader("fairsky.report", "assets"),
         autoescape=True,
@@ -56,4 +57,4 @@ def _render(page: Page) -> str:
     )
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     plotly = files("plotly").joinpath("package_data/plotly.min.js").read_text(encoding="utf-8")
-    return templates.get_template("page.html").render(page=page, plotly=plotly)
+    return templates.get_template("page.html", globals={"plotly": plotly})

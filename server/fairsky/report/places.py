@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from functools import cache
 from typing import Any
 
 import airportsdata
@@ -22,8 +23,7 @@ def locate(scenario: Scenario) -> tuple[dict[str, Place], dict[str, Place]]:
     codes = sorted({resource.name for resource in scenario.resources if resource.kind != "sector"})
     known = {code: (airports()[code].longitude, airports()[code].latitude) for code in codes if code in airports()}
     if len(known) < len(codes):
-        icao = airportsdata.load()
-        known |= {code: (icao[code]["lon"], icao[code]["lat"]) for code in codes if code in icao and len(code) == 4}
+        known |= {code: _airfields()[code] for code in codes if len(code) == 4 and code in _airfields()}
     sectors = _sectors(scenario, known)
     centre = _place(sum(map(_direction, known.values()), np.zeros(3)))[0]
     return _around(known, centre), _around(sectors, centre)
@@ -35,10 +35,16 @@ def land(places: Iterable[Place]) -> dict[str, Any]:
     low, high = spots.min(axis=0), spots.max(axis=0)
     step = max(0.5, round(float((high - low).max()) / _LAND_CELLS, 1))
     low, high = low - 20 * step, high + 20 * step
-    fields = np.array([(airport["lon"], airport["lat"]) for airport in airportsdata.load().values()])
+    fields = np.array(list(_airfields().values()))
     fields[:, 0] = (fields[:, 0] - low[0]) % 360 + low[0]
     cells = np.unique(np.round(fields[np.all((fields >= low) & (fields <= high), axis=1)] / step).astype(int), axis=0)
     return {"step": step, "x": cells[:, 0].tolist(), "y": cells[:, 1].tolist()}
+
+
+@cache
+def _airfields() -> dict[str, Place]:
+    """Every airfield of the world, by ICAO code."""
+    return {code: (airfield["lon"], airfield["lat"]) for code, airfield in airportsdata.load().items()}
 
 
 def _sectors(scenario: Scenario, known: dict[str, Place]) -> dict[str, Place]:

@@ -1,0 +1,152 @@
+import html
+import json
+import re
+from dataclasses import replace
+
+import pytest
+
+from fairsky import Plan, Result, save
+from fairsky.files.frontier import save_frontier
+from fairsky.files.plan import write_plan
+from fairsky.files.scenario import save_scenario
+from fairsky.report import write_report
+from fairsky.report.places import locate
+from tests.builders import flight, scenario
+
+
+@pytest.fixture
+def report(tmp_path):
+    """A report's text, up to the plotting library."""
+    return lambda source, **choices: text_of(write_report(source, tmp_path / "report.html", **choices))
+
+
+def text_of(path):
+    return path.read_text(encoding="utf-8").partition("</footer>")[0]
+
+
+def data(text, name):
+    return json.loads(re.search(f'id="{name}-data">(.*?)</script>', text)[1])
+
+
+def test_the_page_opens_with_the_answer_beside_rbs(report, plan):
+    text = report(plan)
+    assert re.search("<h2>(.*?)</h2>", text)[1] == "30 minutes of delay on 1 flight"
+    assert "That is as much delay as under network RBS." in text
+    assert "OURS bears the most, 100% of all delay, and has 50% of the flights." in text
+    assert re.search(r'Reversals at all airports</dt><dd class="value">2</dd><dd class="worse">from 0 with RBS', text)
+
+
+def test_the_tightest_resource_comes_first_with_its_load_before_and_after(report, plan):
+    first = data(report(plan), "load")["resources"][0]
+    assert (first["label"], first["excess"], first["periods"]) == ("ORD arrivals", 1, [4, 5, 6])
+    assert (first["scheduled"], first["planned"]) == ([1, 2, 0], [0, 2, 1])
+
+
+def test_a_flight_has_its_slot_and_its_reason(report, plan):
+    assert data(report(plan), "flights")["rows"][0][-4:] == [
+        30,
+        30,
+        "ORD.010130A",
+        "ORD:arrival at 2030-06-01 01:15Z is full",
+    ]
+
+
+def test_a_sector_lies_where_its_flights_cross_it(plan):
+    airports, sectors = locate(plan.scenario)
+    assert airports["ORD"][0] < sectors["WEST"][0] < sectors["EAST"][0] < airports["BOS"][0]
+
+
+def test_the_date_line_does_not_split_a_map_and_icao_codes_are_known():
+    airports, _ = locate(scenario([flight("A1", 0, 30, "PHNL", "GUM")]))
+    assert abs(airports["PHNL"][0] - airports["GUM"][0]) < 60
+
+
+def test_unknown_airports_are_named_and_the_rest_is_drawn(report):
+    def on_time(*flights):
+        return report(Plan(scenario(flights), {each.name: (0, 0) for each in flights}))
+
+    assert "want of a position: Atlantis." in on_time(flight("A1", 0, 4, "Atlantis"))
+    assert "There is no map" in on_time(flight("A1", 0, 4, "Atlantis", "Lemuria"))
+
+
+def test_an_airline_sees_its_own_flights_and_offers_and_no_rival(report, traded):
+    everything, ours = report(traded), report(traded, airline="OURS")
+    assert all(word in everything for word in ("RIVAL1", "their-offer", "their reason"))
+    assert "our-offer" in ours
+    assert "OURS1" in ours
+    assert "RIVAL" not in ours
+    assert "their-" not in ours
+    assert "their reason" not in ours
+
+
+def test_an_airlines_report_is_the_same_whatever_its_rivals_costs_weights_and_offers(report, traded):
+    day = traded.plan.scenario
+    flights = [replace(f, weight=99, cancellation_cost=1) if f.airline == "RIVAL" else f for f in day.flights]
+    plan = replace(traded.plan, scenario=replace(day, flights=flights))
+    sheets = {
+        name: sheet._replace(rows=[r for r in sheet.rows if "RIVAL" not in r]) for name, sheet in traded.sheets.items()
+    }
+    other = Result(plan, "optimal", 500, 250, sheets=sheets)
+    assert report(other, airline="OURS") == report(traded, airline="OURS")
+    assert report(other) != report(traded)
+
+
+def test_an_airline_sees_a_frontier_and_a_simulation_without_costs(report, curve, simulation):
+    for source, secrets in (curve, ["RIVAL", "12.5", "8.125"]), (simulation, ["876.5"]):
+        everything, ours = report(source), report(source, airline="OURS")
+        assert [(secret in everything, secret in ours) for secret in secrets] == [(True, False)] * len(secrets)
+
+
+def test_a_strategy_that_passes_capacity_is_flagged_and_never_wins(report, simulation):
+    text = html.unescape(report(simulation))
+    assert "The deterministic strategy passes capacity in 1 of 2 outcomes" in text
+    assert "The tree strategy costs 50.0 on average, and 90.0 at worst" in text
+
+
+def test_a_saved_result_gives_the_same_report_as_the_one_in_memory(report, traded, curve, tmp_path):
+    save(traded, tmp_path / "traded")
+    save_frontier(curve, tmp_path / "curve")
+    for source, folder in (traded, "traded"), (curve, "curve"):
+        saved, kept = (re.sub(r"(\d)\.0\b", r"\1", report(each)) for each in (tmp_path / folder, source))
+        assert saved == kept
+
+
+def test_an_edited_plan_loses_the_proof_of_the_one_before(report, plan, tmp_path):
+    save(Result(plan, "optimal", plan.cost, plan.cost), tmp_path / "out")
+    assert "proven within" in report(tmp_path / "out")
+    write_plan(plan.moved({"OURS2": (1, 1)}), tmp_path / "out/plan.csv")
+    assert "proven within" not in report(tmp_path / "out")
+
+
+def test_an_overloaded_plan_says_so_first(report, plan, tmp_path):
+    over = plan.moved({"OURS1": (0, 0, 0)})
+    save(Result(over, "overloaded", over.cost), tmp_path / "out")
+    text = report(tmp_path / "out")
+    assert 0 < text.index("This plan is overloaded") < text.index("<h2>")
+
+
+def test_the_command_reports_on_a_strangers_plan(cli, plan, tmp_path):
+    save_scenario(plan.scenario, tmp_path / "day")
+    write_plan(plan, tmp_path / "theirs.csv")
+    assert cli("report", tmp_path / "day", tmp_path / "theirs.csv", "--out", tmp_path / "r.html").exit_code == 0
+    assert "30 minutes of delay" in text_of(tmp_path / "r.html")
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("out --out r.html --airline OUR", "nearest name is OURS"),
+        ("out --out out/plan.csv", "ends in .html"),
+        ("day --out r.html", "holds no result"),
+        ("nowhere --out r.html", "does not exist"),
+        ("over.csv --out r.html", "not written by fairsky"),
+        ("day over.csv --out r.html", "over its capacity"),
+    ],
+)
+def test_bad_input_is_refused_and_nothing_is_written(cli, plan, tmp_path, monkeypatch, words, message):
+    monkeypatch.chdir(tmp_path)
+    save(Result(plan, "feasible", plan.cost), "out")
+    save_scenario(plan.scenario, "day")
+    write_plan(plan.moved({"OURS1": (0, 0, 0)}), tmp_path / "over.csv")
+    done = cli("report", *words.split())
+    assert (done.exit_code, message in done.output, (tmp_path / "r.html").exists()) == (2, True, False), done.output
