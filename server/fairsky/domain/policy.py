@@ -1,14 +1,16 @@
 """What to do as the weather shows itself."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
+from fairsky.domain.audit import audit
+from fairsky.domain.errors import AuditError
 from fairsky.domain.frozen import freeze
 from fairsky.domain.plan import Plan
 from fairsky.domain.result import Sheet, Status, relative_gap
 from fairsky.domain.scenario import Scenario
-from fairsky.domain.weather import Weather
+from fairsky.domain.weather import FOREVER, Weather, forks
 
 PolicyKind = Literal["tree", "affine"]
 Goal = Literal["worst", "expected"]
@@ -69,3 +71,31 @@ class Policy:
             "stages": [self.scenario.time(period).isoformat() for period in self.stages],
             **self.details,
         }
+
+
+def history(plan: Plan, period: int) -> set[tuple[str, int, int]]:
+    """All that a plan does before `period`: each flight, the number of a mark that it reaches, and its delay there."""
+    return {
+        (name, number, delay)
+        for name, marks in plan.scenario.marks.items()
+        for number, (due, delay) in enumerate(zip(marks, plan.delays[name] or (), strict=False))
+        if due + delay < period
+    }
+
+
+def next_stage(stages: Sequence[int], period: int) -> int:
+    """The first stage that knows the capacities of `period`, or `FOREVER`."""
+    return min((stage for stage in stages if stage > period), default=FOREVER)
+
+
+def audit_tree(branches: Sequence[Branch], stages: Sequence[int]) -> None:
+    """Raise `AuditError` if a plan breaks a rule, or acts on capacities before a stage has seen them."""
+    for branch in branches:
+        audit(branch.plan)
+    same: dict[object, Branch] = {}
+    pairs = [(same.setdefault(frozenset(b.plan.scenario.capacities.rows()), b), b, FOREVER) for b in branches]
+    for period, (first, *others) in forks([branch.plan.scenario.capacities for branch in branches]):
+        pairs += [(branches[first[0]], branches[other[0]], next_stage(stages, period)) for other in others]
+    for one, other, told in pairs:
+        if one is not other and history(one.plan, told) != history(other.plan, told):
+            raise AuditError(f"the plans for {one.name} and for {other.name} differ before their weather does")

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from fairsky.domain.frozen import freeze
+from fairsky.domain.plan import Plan
 from fairsky.domain.result import Sheet, Status
 
 if TYPE_CHECKING:
@@ -65,6 +66,13 @@ class Simulation:
     def to_frame(self) -> "pandas.DataFrame":
         """A pandas data frame with a row per trial, as in `trials.csv`."""
         return Sheet(Trial._fields, self.trials).to_frame()
+
+
+def disruption(plan: Plan) -> tuple[float, int, int]:
+    """A plan's cost, cancellations and minutes of airborne holding."""
+    flown = [delays for delays in plan.delays.values() if delays]
+    holding = sum(delays[-1] - delays[0] for delays in flown) * plan.scenario.period_minutes
+    return round(plan.cost, 4), len(plan.delays) - len(flown), holding
 
 
 def _score(trials: list[Trial]) -> Score:

@@ -6,7 +6,7 @@ from pathlib import Path
 from fairsky.domain.errors import Fault, InputError
 from fairsky.domain.scenario import Scenario
 from fairsky.domain.weather import Weather
-from fairsky.files.scenario import read_toml
+from fairsky.files.toml import read_toml
 from fairsky.plugins.forecast import Forecast
 
 

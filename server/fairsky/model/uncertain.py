@@ -54,3 +54,12 @@ def with_rows(matrices: Matrices, rows: sparse.csr_array, limit: Floats) -> Matr
         limit=np.concatenate([matrices.limit, limit]),
         equal=np.concatenate([matrices.equal, np.zeros(len(limit), dtype=bool)]),
     )
+
+
+def decision_periods(model: Model) -> Ints:
+    """The period in which each plan variable is decided. A flight is cancelled when its last take-off has passed."""
+    network = model.network
+    takeoff = network.takeoff[network.flight[model.column_mark]]
+    last_chance = network.due[takeoff] + model.window.most[takeoff]
+    timed = model.column_delay < model.window.most[model.column_mark]
+    return np.where(timed, network.due[model.column_mark] + model.column_delay, last_chance)

@@ -1,22 +1,22 @@
 """One plan that fits every outcome of the weather (thesis section 4.5)."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import replace
 from threading import Event
 from typing import Any
 
 from fairsky.domain.plan import Plan
-from fairsky.domain.result import Result
+from fairsky.domain.result import Result, Status
 from fairsky.domain.scenario import Scenario
 from fairsky.domain.weather import Weather
 from fairsky.model.network import UNLIMITED, Network
-from fairsky.model.window import Window
 from fairsky.plugins.forecast import Forecast
 from fairsky.solve.clock import Clock, OnProgress, ShouldStop
 from fairsky.solve.engine import Method
 from fairsky.solve.incumbent import Incumbent
 from fairsky.solve.problem import Problem, fairness_terms
+from fairsky.solve.program import program_window
 from fairsky.stages.allocate import plan, restricted
 from fairsky.stages.conclude import conclude
 
@@ -28,31 +28,27 @@ def robust(
     scenario: Scenario,
     weather: Weather,
     *,
-    fairness: Mapping[str, float] | None = None,
-    fair_airports: int | Iterable[str] | None = None,
-    fair_sectors: Iterable[str] = (),
     cuts: Iterable[str] = (),
-    connections: bool = True,
     method: Method = "auto",
     gap: float = 0.001,
     time_limit: float = 60.0,
-    start: Plan | None = None,
     progress: OnProgress | None = None,
     stop: ShouldStop | None = None,
+    **choices: Any,
 ) -> Result:
-    """The best plan that fits every outcome of `weather`. The other arguments are those of `plan`.
+    """The best plan that fits every outcome of `weather`. It takes all the arguments of `plan`.
 
     The plan's scenario has the lowest capacity that each period can have. The details compare it with the
     deterministic plan, which ignores the weather and is solved at the same time.
     """
     clock, enough = Clock(time_limit, progress, stop), Event()
-    forecast = Forecast(weather, restricted(scenario, cuts, connections))
-    choices: dict[str, Any] = {"fairness": fairness, "connections": connections, "gap": gap, "start": start}
-    choices |= {"fair_airports": _reusable(fair_airports), "fair_sectors": _reusable(fair_sectors)}
+    forecast = Forecast(weather, restricted(scenario, cuts))
+    choices = {name: tuple(value) if isinstance(value, Iterator) else value for name, value in choices.items()}
+    choices["gap"] = gap
     with ThreadPoolExecutor(1) as aside:
         calm = aside.submit(plan, forecast.scenario, **choices, time_limit=clock.remaining, stop=enough.is_set)
         try:
-            if method == "monolithic":
+            if method == "monolithic" and choices.get("in_force") is None:
                 result = _by_counterpart(forecast, plan(forecast.lowest, **choices, time_limit=0), clock, gap)
             else:
                 control: dict[str, Any] = {"time_limit": clock.remaining, "progress": progress, "stop": stop}
@@ -65,21 +61,20 @@ def robust(
     return replace(result, seconds=clock.elapsed, details=details)
 
 
-def _reusable(names: int | Iterable[str] | None) -> int | Iterable[str] | None:
-    return names if names is None or isinstance(names, int | str) else tuple(names)
-
-
 def _by_counterpart(forecast: Forecast, first: Result, clock: Clock, gap: float) -> Result:
     """Improve on a first plan by solving the robust counterpart."""
     from fairsky.solve.robust import solve_counterpart
 
+    if first.status == "overloaded":
+        return first
     network, settings = Network(first.plan.scenario), first.plan.settings
-    best = Incumbent(Problem(Window.whole(network), fairness_terms(settings)), clock, gap)
+    calm = Network(network.scenario.with_capacities(forecast.scenario.capacities))
+    best = Incumbent(Problem(program_window(network, settings), fairness_terms(settings)), clock, gap)
     best.offer(network.timing(first.plan.delays))
-    clock.run(lambda: solve_counterpart(best, Network(forecast.scenario), forecast.polyhedron()))
+    clock.run(lambda: solve_counterpart(best, calm, forecast.polyhedron()))
     timing, _, bound = best.state()
     made = first.plan if timing is None else Plan(network.scenario, network.delays(timing), settings).with_slots()
-    status = "optimal" if best.closed else clock.status if clock.expired else "feasible"
+    status: Status = "optimal" if best.closed else clock.status if clock.expired else "feasible"
     return conclude(made, clock, status, bound=bound, details={"rbs": first.details["rbs"]})
 
 

@@ -1,0 +1,56 @@
+"""`fairsky observe`."""
+
+from datetime import datetime
+from pathlib import Path
+
+import click
+
+from fairsky.cli import console, options, practice
+
+
+@click.command()
+@click.argument("policy_folder", metavar="POLICY", type=options.PATH)
+@click.argument("seen", metavar="[SEEN.csv]", type=options.PATH, required=False)
+@click.option("--now", required=True, type=options.TIME, help="The time now, UTC by default.")
+@click.option(
+    "--plan",
+    "plan_file",
+    type=options.PATH,
+    metavar="PLAN.csv",
+    help="The plan in force.  [default: the policy has been followed]",
+)
+@options.out
+@options.time_limit
+@options.gap
+def command(
+    policy_folder: Path,
+    seen: Path | None,
+    now: datetime,
+    plan_file: Path | None,
+    out: Path,
+    time_limit: float,
+    gap: float,
+) -> None:
+    """Give the plan to follow now, from a policy and the capacities seen so far.
+
+    POLICY is a folder from `adapt`. SEEN.csv is like capacities.csv, and need only hold what differs from the scenario.
+    """
+    from fairsky.domain.capacity import Capacities
+    from fairsky.files.capacities import read_capacities
+    from fairsky.files.folder import check_output
+    from fairsky.files.policy import load_policy
+    from fairsky.files.result import is_ours, load_plan
+    from fairsky.stages.observe import observe
+
+    check_output(out)
+    if out.resolve() == policy_folder.resolve():
+        raise click.UsageError("--out would replace the policy; choose another folder")
+    policy, plan = load_policy(policy_folder), None
+    rates = read_capacities(seen, policy.scenario) if seen else Capacities()
+    if plan_file:
+        plan = load_plan(plan_file, None if plan_file.is_dir() or is_ours(plan_file) else policy.scenario, check=False)
+    with console.solving(time_limit, len(policy.scenario.flights)) as control:
+        result = observe(policy, rates, now, plan=plan, gap=gap, **control)
+    until = result.details["holds_until"]
+    click.echo(f"Follow this plan until {until}, then observe again." if until else "Follow this plan to the end.")
+    practice.deliver(result, out)

@@ -1,0 +1,127 @@
+"""Finds affine rules for the relaxed recourse, under integral decisions that respond to nothing (thesis 4.5)."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from fairsky.domain.result import Sheet
+from fairsky.domain.weather import FOREVER
+from fairsky.model.arrays import Flags, Floats, Ints
+from fairsky.model.expression import Expr
+from fairsky.model.monotone import Model
+from fairsky.model.network import Network
+from fairsky.model.polyhedron import Polyhedron
+from fairsky.model.uncertain import cell_numbers, decision_periods, uncertain_program
+from fairsky.model.window import Window
+from fairsky.solve.clock import Clock
+from fairsky.solve.counterpart import counterpart
+from fairsky.solve.restriction import Restriction, restrictions
+from fairsky.solve.rounding import solve_from_relaxation
+
+
+class Stage(NamedTuple):
+    """From the period `start` on, decisions may depend on the parameters that are seen before `sight`."""
+
+    start: int
+    sight: int
+
+
+class Rules(NamedTuple):
+    """The plan variables of `model` are `constants + slopes @ parameters`, which costs at most `value`."""
+
+    model: Model
+    constants: Floats
+    slopes: Floats
+    value: float
+
+    def decided_before(self, period: int) -> Window:
+        """The plans of the model's window that do all that the rules do before `period`, when no rule applies yet."""
+        model, window = self.model, self.model.window
+        early, reached = decision_periods(model) < period, self.constants > 0.5
+        timed = model.column_delay < window.most[model.column_mark]
+        least, most = window.least.copy(), window.most.copy()
+        may_fly, may_cancel = window.may_fly.copy(), window.may_cancel.copy()
+        np.maximum.at(
+            least, model.column_mark[early & timed & ~reached], model.column_delay[early & timed & ~reached] + 1
+        )
+        np.minimum.at(most, model.column_mark[early & reached], model.column_delay[early & reached])
+        may_fly[model.network.flight[model.column_mark[early & ~timed & ~reached]]] = False
+        may_cancel[model.network.flight[model.column_mark[early & reached]]] = False
+        return replace(window, least=least, most=most, may_fly=may_fly, may_cancel=may_cancel)
+
+    def sheet(self, parameters: Sequence[str]) -> Sheet:
+        """A row for each term of each variable that responds to the weather. The first term is the constant."""
+        names, rows = self.model.variable_names(), []
+        for variable in np.flatnonzero((abs(self.slopes) > 1e-7).any(axis=1)):
+            terms = zip(["", *parameters], [self.constants[variable], *self.slopes[variable]], strict=True)
+            rows += [(names[variable], name, round(float(value), 7)) for name, value in terms if abs(value) > 1e-7]
+        return Sheet(["variable", "parameter", "coefficient"], rows)
+
+
+def two_stages(polyhedron: Polyhedron) -> list[Stage]:
+    """A second stage that starts with the first uncertain capacity, and sees the whole outcome."""
+    moving = np.flatnonzero(np.diff(polyhedron.limits()[0].indptr))
+    return [Stage(min(polyhedron.cells[row][1] for row in moving), FOREVER + 1)] if len(moving) else []
+
+
+def sight(model: Model, adaptive: Flags, stages: Sequence[Stage], polyhedron: Polyhedron) -> Flags:
+    """Whether each plan variable may depend on each parameter."""
+    stage = np.searchsorted([stage.start for stage in stages], decision_periods(model), side="right")
+    sights = np.array([-FOREVER, *(stage.sight for stage in stages)])[stage]
+    sees: Flags = adaptive[model.network.flight[model.column_mark], None] & (polyhedron.seen < sights[:, None])
+    return sees
+
+
+class AffineSearch:
+    """The best `rules` so far, beginning with the robust plan. Safe to read at any moment.
+
+    `bound` holds for every affine policy. `solved` is the widest restriction in which the gap was reached.
+    """
+
+    def __init__(self, network: Network, robust: Ints, polyhedron: Polyhedron, clock: Clock) -> None:
+        self._network, self._robust, self._polyhedron, self._clock = network, robust, polyhedron, clock
+        alone, cost = Model(Window.at(network, robust), capacities=False), network.cost[range(len(robust)), robust]
+        self.rules = Rules(alone, np.zeros(0), np.zeros((0, len(polyhedron.names))), float(cost.sum()))
+        self.bound: float | None = None
+        self.solved: Restriction | None = None
+
+    def run(self, stages: Sequence[Stage], margin: int, gap: float) -> bool:
+        """Search ever wider restrictions, and say whether every search ran to its end."""
+        network, cells = self._network, cell_numbers(self._network, self._polyhedron.cells)
+        uncertain = np.isin(np.arange(network.capacity.size), cells).reshape(network.capacity.shape)
+        copies = 1 + 4 * len(self._polyhedron.names)  # a slope for each parameter, and prices for the rows around it
+        for restriction in restrictions(network, self._robust, uncertain, copies, margin):
+            if self._clock.expired or not self._improve(restriction, stages, gap):
+                return False
+            self.solved = restriction
+        return True
+
+    def _improve(self, restriction: Restriction, stages: Sequence[Stage], gap: float) -> bool:
+        clock, model = self._clock, Model(restriction.window, capacities=False)
+        sees = sight(model, restriction.adaptive, stages, self._polyhedron)
+        keep_between_0_and_1(model, sees.any(axis=1))
+        certain = counterpart(uncertain_program(model, self._polyhedron), sees)
+
+        def keep(solution: Floats) -> None:
+            value = float(certain.matrices.cost @ solution) + certain.matrices.offset
+            if value < self.rules.value - 1e-6:
+                self.rules = Rules(model, *certain.rule(solution), value)
+                clock.report(value, None)
+
+        start = certain.static(model.encode(self._robust), clock.remaining)
+        answer = solve_from_relaxation(certain.matrices, clock, start, keep, gap, restriction.enough)
+        if restriction.margin is None and math.isfinite(answer.bound):
+            self.bound = answer.bound
+        return answer.proven
+
+
+def keep_between_0_and_1(model: Model, ruled: Flags) -> None:
+    """Bound the variables that have rules, but for those that the rows `w <= other w` of the model bound already."""
+    rows = model.compile().rows
+    rows = rows[np.flatnonzero(np.diff(rows.indptr) == 2)]
+    above, below = (np.isin(np.arange(model.width), rows.indices[sign * rows.data > 0]) for sign in (-1, 1))
+    model.require(Expr.select(np.flatnonzero(ruled & ~above)) >= 0, "least")
+    model.require(Expr.select(np.flatnonzero(ruled & ~below)) <= 1, "most")

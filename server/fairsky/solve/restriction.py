@@ -1,0 +1,76 @@
+"""The part of the space of policies that is searched: those near the robust plan."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from fairsky.model.arrays import Flags, Ints
+from fairsky.model.network import Network
+from fairsky.model.window import Window
+
+_SMALL = 4000
+"""A policy with at most this many variables is searched in full."""
+_LARGE = 500_000
+"""A search with more variables than this would not fit in memory."""
+
+
+class Restriction(NamedTuple):
+    """Plans within `window`, in which only the `adaptive` flights respond to the weather.
+
+    `margin` is by how many periods a flight may land later than in the robust plan, or None if nothing is ruled out.
+    """
+
+    window: Window
+    adaptive: Flags
+    margin: int | None
+
+    @property
+    def enough(self) -> float:
+        """The gap to the relaxation within which a proof is not worth its time, as it would only cover this part."""
+        return {None: 0.0, 0: 0.05}.get(self.margin, 0.01)
+
+
+def restrictions(network: Network, robust: Ints, uncertain: Flags, copies: int, margin: int) -> list[Restriction]:
+    """Ever wider restrictions, each of which holds the robust plan and the restriction before it.
+
+    `uncertain` flags cells as the network's `capacity` holds them. An adaptive variable counts `copies` times.
+    """
+    whole = Restriction(Window.whole(network), np.ones(len(network.takeoff), dtype=bool), None)
+    steps = [_near(network, robust, uncertain, periods) for periods in sorted({0, min(margin, 1), margin})]
+    if _size(whole, copies) <= _SMALL:
+        return [whole]
+    if margin >= network.cancelled - 1:
+        steps[-1] = whole
+    return [step for step in steps if _size(step, copies) <= _LARGE]
+
+
+def _size(restriction: Restriction, copies: int) -> int:
+    window = restriction.window
+    return int((window.most - window.least) @ np.where(restriction.adaptive[window.network.flight], copies, 1))
+
+
+def _near(network: Network, robust: Ints, uncertain: Flags, margin: int) -> Restriction:
+    whole, late = Window.whole(network), robust[network.landing]
+    most = np.minimum(whole.most, late[network.flight] + margin)
+    window = replace(whole, most=most, may_cancel=late == network.cancelled)
+    return Restriction(window, _within_reach(window, late > 0, uncertain), margin)
+
+
+def _within_reach(window: Window, delayed: Flags, uncertain: Flags) -> Flags:
+    """Flights that can meet the weather or are delayed once it has begun, and the later legs that they can delay."""
+    network = window.network
+    entries = np.flatnonzero(network.sector >= 0)
+    resources = np.concatenate([network.origin, network.destination, network.sector[entries]])
+    enter = np.concatenate([network.takeoff, network.landing, entries])
+    leave = np.concatenate([network.takeoff, network.landing, entries + 1])
+    earliest, latest = network.due - network.first_period, network.due + window.most - network.first_period
+    before = np.pad(np.cumsum(uncertain, axis=1), ((0, 0), (1, 0)))
+    meets = before[resources, latest[leave] + (enter == leave)] > before[resources, earliest[enter]]
+    reached: Flags = delayed & (before.sum(axis=0)[latest[network.landing] + 1] > 0)
+    reached[network.flight[enter[meets]]] = True
+    for leg in network.legs[network.previous[network.legs] >= 0]:
+        inbound = network.previous[leg]
+        holds_up = window.may_cancel[inbound] or window.most[network.landing[inbound]] > network.slack[leg]
+        reached[leg] |= reached[inbound] and holds_up
+    return reached

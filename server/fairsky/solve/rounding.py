@@ -1,0 +1,98 @@
+"""Solves a large program whose linear relaxation is nearly integral, as those of policies are."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+import highspy
+import numpy as np
+
+from fairsky.model.arrays import Flags, Floats
+from fairsky.model.linear import Matrices
+from fairsky.solve.clock import Clock
+from fairsky.solve.highs import load_highs
+from fairsky.solve.scip import Answer, solve_scip
+
+_TOLERANCE = 1e-6
+
+
+class _Relaxation(NamedTuple):
+    solution: Floats
+    reduced_costs: Floats
+    value: float
+
+
+def solve_from_relaxation(
+    matrices: Matrices, clock: Clock, start: Floats | None, keep: Callable[[Floats], object], gap: float, enough: float
+) -> Answer:
+    """Minimise, and hand each better solution to `keep`. The answer is `proven` if no step was cut short.
+
+    HiGHS solves the relaxation. SCIP then settles the variables that it left fractional, and those in which it differs
+    from the start. Unless that ends within the gap `enough`, SCIP goes on to all that reduced costs do not rule out.
+    """
+    search = _Search(matrices, clock, keep, gap)
+    if start is not None:
+        search.best = Answer(start, float(matrices.cost @ start) + matrices.offset)
+    if (relaxation := _relax(matrices, clock)) is None:
+        return search.best
+    bound, nearest = relaxation.value, relaxation.solution.round()
+    settled = matrices.integer & (abs(relaxation.solution - nearest) < _TOLERANCE)
+    agreed = settled if start is None else settled & (nearest == start)
+    fractional, finished = (matrices.integer & ~settled).sum(), True
+    if not fractional:
+        search.record(Answer(np.where(settled, nearest, relaxation.solution), bound))
+    if not search.within(gap, bound) and (settled & ~agreed).sum() > 2 * fractional:
+        search.around(nearest, settled, bound, share=0.3)
+    if not search.within(gap, bound):
+        finished = search.around(nearest, agreed, bound, share=0.8).proven
+    if not search.within(max(gap, enough), bound):
+        hopeless = abs(relaxation.reduced_costs) > search.best.objective - bound + _TOLERANCE
+        answer = search.around(nearest, settled & hopeless, bound, share=1.0)
+        finished, bound = (
+            answer.proven,
+            max(bound, min(answer.bound, search.best.objective) if answer.proven else bound),
+        )
+    return replace(search.best, bound=bound, proven=finished or search.within(gap, bound))
+
+
+class _Search:
+    def __init__(self, matrices: Matrices, clock: Clock, keep: Callable[[Floats], object], gap: float) -> None:
+        self.best = Answer()
+        self._matrices, self._clock, self._keep, self._gap = matrices, clock, keep, gap
+
+    def record(self, answer: Answer) -> None:
+        if answer.solution is not None and answer.objective < self.best.objective - 1e-9:
+            self.best = answer
+            self._keep(answer.solution)
+
+    def within(self, gap: float, bound: float) -> bool:
+        objective = self.best.objective
+        return self.best.solution is not None and objective - bound <= gap * abs(objective) + _TOLERANCE
+
+    def around(self, values: Floats, held: Flags, bound: float, share: float) -> Answer:
+        """Solve with some variables held at `values`, in a share of the time that is left."""
+        matrices, start = self._matrices, self.best.solution
+        lower, upper = np.where(held, values, matrices.lower), np.where(held, values, matrices.upper)
+        answer = solve_scip(
+            replace(matrices, lower=lower, upper=upper),
+            self._clock.part(share * self._clock.remaining),
+            gap=self._gap,
+            start=start if start is not None and np.array_equal(start[held], values[held]) else None,
+            parameters={"limits/primal": bound * (1 + self._gap)},
+            watch=self.record,
+        )
+        self.record(answer)
+        return answer
+
+
+def _relax(matrices: Matrices, clock: Clock) -> _Relaxation | None:
+    highs = load_highs(matrices.relaxed())
+    highs.setOptionValue("solver", "ipm" if matrices.integer.mean() < 0.5 else "simplex")  # duals are very degenerate
+    highs.setOptionValue("time_limit", clock.remaining)
+    highs.HandleUserInterrupt = True
+    if clock.expired or clock.run(highs.run, highs.cancelSolve) is None:
+        return None
+    if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        return None
+    solution = highs.getSolution()
+    return _Relaxation(np.array(solution.col_value), np.array(solution.col_dual), highs.getObjectiveValue())

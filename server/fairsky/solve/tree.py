@@ -1,0 +1,100 @@
+"""Finds a plan for every outcome, such that none acts on what it has not seen."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from fairsky.domain.policy import Goal
+from fairsky.domain.weather import Outcome
+from fairsky.model.arrays import Floats, Ints
+from fairsky.model.linear import Matrices
+from fairsky.model.monotone import Model
+from fairsky.model.network import Network
+from fairsky.model.tree import TreeModel
+from fairsky.model.window import Window
+from fairsky.solve.clock import Clock
+from fairsky.solve.engine import solve
+from fairsky.solve.problem import Problem
+from fairsky.solve.restriction import Restriction, restrictions
+from fairsky.solve.rounding import solve_from_relaxation
+from fairsky.solve.scip import Answer
+
+_SLACK = 1e-6
+
+
+class TreeSearch:
+    """The best `timings` so far, one for each outcome, beginning with the robust plan. Safe to read at any moment.
+
+    `bound` holds for every policy. `solved` is the widest restriction in which the gap was reached.
+    """
+
+    def __init__(self, network: Network, robust: Ints, outcomes: Sequence[Outcome], goal: Goal, clock: Clock) -> None:
+        self._network, self._robust, self._goal, self._clock = network, robust, goal, clock
+        self._outcomes = [outcome.capacities for outcome in outcomes]
+        self._probabilities = np.array([outcome.probability for outcome in outcomes])
+        self.timings = [robust] * len(outcomes)
+        self.bound: float | None = None
+        self.solved: Restriction | None = None
+
+    def run(self, stages: Sequence[int], margin: int, gap: float) -> bool:
+        """Search ever wider restrictions, then prove what can be proven. Say whether every search ran to its end."""
+        networks = [Network(self._network.scenario.with_capacities(capacities)) for capacities in self._outcomes]
+        uncertain = np.any([network.capacity != self._network.capacity for network in networks], axis=0)
+        for restriction in restrictions(self._network, self._robust, uncertain, len(networks), margin):
+            if self._clock.expired or not self._improve(restriction, stages, gap):
+                return False
+            self.solved = restriction
+        if self.bound is None:
+            self._prove(self._with_foresight(networks, self._clock.part(max(self._clock.elapsed, 5.0))))
+        return True
+
+    def _improve(self, restriction: Restriction, stages: Sequence[int], gap: float) -> bool:
+        clock, model = self._clock, Model(restriction.window, capacities=False)
+        tree = TreeModel(model, self._outcomes, stages, restriction.adaptive)
+
+        def keep(solution: Floats) -> None:
+            self.timings = tree.decode(solution)
+            self._report()
+
+        def minimise(matrices: Matrices, share: float = 1.0) -> Answer:
+            part = clock.part(share * clock.remaining)
+            return solve_from_relaxation(matrices, part, tree.encode(self.timings), keep, gap, restriction.enough)
+
+        if self._goal == "expected":
+            first = last = minimise(tree.mean(self._probabilities))
+        else:
+            first = minimise(tree.worst(), 0.6)
+            last = minimise(tree.mean(self._probabilities, self._costs().max() + _SLACK))
+        if restriction.margin is None and math.isfinite(first.bound):
+            self._prove(first.bound)
+        return first.proven and last.proven
+
+    def _with_foresight(self, networks: list[Network], clock: Clock) -> float:
+        """A bound on the objective if each outcome were known in advance, from as many as there is time for."""
+        costs, bounds = self._costs(), np.zeros(len(networks))
+        for number in np.argsort([network.capacity.sum() for network in networks]):
+            capacity = networks[number].capacity
+            milder = (costs[number] <= bounds.max()) or any(
+                (networks[other].capacity <= capacity).all() for other in np.flatnonzero(bounds)
+            )
+            if not clock.expired and not (milder and self._goal == "worst"):
+                problem = Problem(Window.whole(networks[number]))
+                bounds[number] = max(
+                    solve(problem, clock.part(), gap=0.03, starts=[self.timings[number]]).bound or 0, 0
+                )
+        return self._objective(bounds)
+
+    def _costs(self) -> Floats:
+        table = self._network.cost
+        return np.array([table[np.arange(len(timing)), timing].sum() for timing in self.timings])
+
+    def _objective(self, costs: Floats) -> float:
+        return float(costs.max() if self._goal == "worst" else self._probabilities @ costs)
+
+    def _prove(self, bound: float) -> None:
+        self.bound = bound
+        self._report()
+
+    def _report(self) -> None:
+        self._clock.report(self._objective(self._costs()), self.bound)

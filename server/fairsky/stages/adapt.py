@@ -1,0 +1,158 @@
+"""Policies that respond to the weather as it shows itself."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple, get_args
+
+from fairsky.domain.audit import audit
+from fairsky.domain.errors import InputError, NoPlanError
+from fairsky.domain.plan import Plan
+from fairsky.domain.policy import Branch, Goal, Policy, PolicyKind, audit_tree
+from fairsky.domain.result import Sheet, Status, relative_gap
+from fairsky.domain.scenario import Scenario
+from fairsky.domain.simulation import disruption
+from fairsky.domain.weather import FOREVER, Outcome, Weather, forks
+from fairsky.model.arrays import Ints
+from fairsky.model.network import Network
+from fairsky.model.window import Window
+from fairsky.plugins.forecast import Forecast
+from fairsky.solve.clock import Clock, OnProgress, ShouldStop
+from fairsky.solve.engine import solve
+from fairsky.solve.problem import Problem
+from fairsky.solve.restriction import Restriction
+from fairsky.solve.tree import TreeSearch
+
+MOST_BRANCHES = 256
+_FRACTIONAL = "Affine recourse flies fractions of flights, so the objective is not the cost of a plan."
+
+
+class _Task(NamedTuple):
+    """What both kinds of policy start from. `network` has the lowest capacities, which `robust` fits."""
+
+    forecast: Forecast
+    network: Network
+    robust: Ints
+    margin: int
+    gap: float
+    clock: Clock
+
+    def plan(self, timing: Ints, scenario: Scenario | None = None) -> Plan:
+        return Plan(scenario or self.network.scenario, self.network.delays(timing)).with_slots()
+
+    def status(self, finished: bool | None, objective: float, bound: float | None) -> Status:
+        if not finished:
+            return self.clock.status
+        gap = relative_gap(objective, bound)
+        return "optimal" if gap is not None and gap <= self.gap + 1e-6 else "feasible"
+
+    def details(self, solved: Restriction | None) -> dict[str, Any]:
+        searched = solved and {"margin": solved.margin, "adaptive_flights": int(solved.adaptive.sum())}
+        return {"weather": self.forecast.weather.set, "robust_cost": self.plan(self.robust).cost, "searched": searched}
+
+
+def adapt(
+    scenario: Scenario,
+    weather: Weather,
+    *,
+    policy: PolicyKind = "tree",
+    goal: Goal = "worst",
+    stage_minutes: int | None = None,
+    two_stage: bool = False,
+    margin: int = 1,
+    gap: float = 0.001,
+    time_limit: float = 60.0,
+    progress: OnProgress | None = None,
+    stop: ShouldStop | None = None,
+) -> Policy:
+    """A policy that is safe in every outcome of `weather`, and by its `goal` never worse than the robust plan.
+
+    A "tree" has a plan for each outcome. It minimises the "worst" cost and then the mean, or the "expected" cost.
+    An "affine" policy minimises the worst case of fractional rules, and lists no outcomes. Either takes in what it has
+    seen every `stage_minutes`: by default each period for a tree, and each hour for rules. With `two_stage`, the rules
+    see the whole outcome as soon as it begins. Unless the day is tiny, the search lets no flight land more than
+    `margin` periods later than in the robust plan, and cancels only what that plan cancels.
+    """
+    clock = Clock(time_limit, progress, stop)
+    _check(scenario, policy, goal, stage_minutes, two_stage, margin)
+    forecast = Forecast(weather, scenario)
+    otherwise = "use the affine policy or the robust plan, which list none, or narrow the ranges"
+    outcomes = forecast.outcomes(MOST_BRANCHES, otherwise) if policy == "tree" else []
+    network = Network(forecast.lowest)
+    robust = solve(Problem(Window.whole(network)), clock.part(0.4 * clock.remaining), gap=gap)
+    clock.report(robust.objective, None)
+    task = _Task(forecast, network, robust.timing, margin, gap, clock)
+    step = max(1, (stage_minutes or (1 if policy == "tree" else 60)) // scenario.period_minutes)
+    made = _tree(task, outcomes, goal, step) if policy == "tree" else _affine(task, step, two_stage)
+    bound = None if made.bound is None else min(made.bound, made.objective)
+    return replace(made, bound=bound, seconds=clock.elapsed)
+
+
+def _check(scenario: Scenario, policy: str, goal: str, minutes: int | None, two_stage: bool, margin: int) -> None:
+    length = scenario.period_minutes
+    if policy not in get_args(PolicyKind):
+        raise InputError(f"unknown policy {policy!r}; choose tree or affine")
+    if goal not in get_args(Goal):
+        raise InputError(f"unknown goal {goal!r}; choose worst or expected")
+    if policy == "affine" and goal != "worst":
+        raise InputError("an affine policy minimises the worst case; for the expected cost use the tree policy")
+    if policy == "tree" and two_stage:
+        raise InputError("only an affine policy can have two stages: a tree never sees the future")
+    if minutes is not None and (minutes <= 0 or minutes % length):
+        raise InputError(f"a stage must last one or more whole periods of {length} minutes, not {minutes} minutes")
+    if margin < 0:
+        raise InputError(f"the margin must be 0 or more periods, not {margin}")
+
+
+def _stages(periods: Sequence[int], step: int) -> tuple[int, ...]:
+    """On a grid from the first of some periods, the stages that are the first to see one of them."""
+    first = min(periods, default=0)
+    return tuple(sorted({first + step * ((period - first) // step + 1) for period in periods}))
+
+
+def _tree(task: _Task, outcomes: list[Outcome], goal: Goal, step: int) -> Policy:
+    forecast, clock = task.forecast, task.clock
+    stages = _stages([fork.period for fork in forks([outcome.capacities for outcome in outcomes])], step)
+    search = TreeSearch(task.network, task.robust, outcomes, goal, clock)
+    finished = clock.run(lambda: search.run(stages, task.margin, task.gap))
+    branches = tuple(
+        Branch(name, chance, task.plan(timing, forecast.scenario.with_capacities(capacities)))
+        for (name, capacities, chance), timing in zip(outcomes, search.timings, strict=True)
+    )
+    audit_tree(branches, stages)
+    opening = max((branch.plan for branch in branches), key=lambda plan: plan.cost)
+    mean = sum(branch.probability * branch.plan.cost for branch in branches)
+    objective = opening.cost if goal == "worst" else mean
+    details = {"goal": goal, "outcomes": len(branches), "worst_cost": opening.cost, "mean_cost": mean}
+    rows = [(number, name, chance, *disruption(plan)) for number, (name, chance, plan) in enumerate(branches, 1)]
+    return Policy(
+        *("tree", forecast.scenario, forecast.weather, opening, stages),
+        *(task.status(finished, objective, search.bound), objective, search.bound),
+        branches=branches,
+        details=details | task.details(search.solved),
+        sheets={"outcomes": Sheet(["outcome", "name", "probability", "cost", "cancelled", "airborne_minutes"], rows)},
+    )
+
+
+def _affine(task: _Task, step: int, two_stage: bool) -> Policy:
+    from fairsky.solve.affine import AffineSearch, Stage, two_stages
+
+    forecast, polyhedron = task.forecast, task.forecast.polyhedron()
+    reviews = _stages([period for _, period in polyhedron.cells], step)
+    stages = two_stages(polyhedron) if two_stage else [Stage(period, period) for period in reviews]
+    clock = task.clock.part(0.9 * task.clock.remaining, quiet=False)
+    search = AffineSearch(task.network, task.robust, polyhedron, clock)
+    finished = clock.run(lambda: search.run(stages, task.margin, task.gap))
+    rules, bound = search.rules, search.bound
+    first_stage = rules.decided_before(stages[0].start if stages else FOREVER)
+    try:
+        opening = solve(Problem(first_stage), task.clock.part(), gap=task.gap, starts=[task.robust]).timing
+    except NoPlanError:
+        opening = task.robust
+    details = {"note": _FRACTIONAL, "two_stage": two_stage, "parameters": len(polyhedron.names)}
+    details |= {"first_stage_flown": first_stage.holds(opening), **task.details(search.solved)}
+    return Policy(
+        *("affine", forecast.scenario, forecast.weather, audit(task.plan(opening)), reviews),
+        *(task.status(finished, rules.value, bound), rules.value, bound),
+        details=details,
+        sheets={"rules": rules.sheet(polyhedron.names)},
+    )
