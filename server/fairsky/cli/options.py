@@ -46,6 +46,18 @@ def _weights(context: click.Context, __: click.Parameter, values: tuple[str, ...
     return weights
 
 
+def _share(_: click.Context, __: click.Parameter, value: str | None) -> float | None:
+    if value is None:
+        return None
+    try:
+        share = float(value[:-1]) / 100 if value.endswith("%") else float(value)
+    except ValueError:
+        raise click.BadParameter(f"cannot read {value!r}; write it like 10%") from None
+    if share > 1 and not value.endswith("%"):
+        raise click.BadParameter(f"write {value}% for a percentage, or a share such as 0.1")
+    return share
+
+
 def _airports(_: click.Context, __: click.Parameter, value: str | None) -> int | str | None:
     if value is None or value == "all":
         return None
@@ -73,6 +85,28 @@ gap = click.option(
 )
 fairness = click.option(
     "--fairness", multiple=True, callback=_weights, metavar="NAME=WEIGHT", help="Weigh a metric; may be repeated."
+)
+method = click.option(
+    "--method",
+    type=click.Choice(["auto", "monolithic"]),
+    default="auto",
+    show_default=True,
+    help="The fast path, or the thesis's model written out whole.",
+)
+extra_cost = click.option(
+    "--extra-cost",
+    callback=_share,
+    is_eager=True,
+    metavar="PERCENT",
+    help="Find the fairest plan within this much of the least cost, such as 10%. Metrics then need no weights.",
+)
+stability_cost = click.option(
+    "--stability-cost",
+    type=click.FloatRange(min=0),
+    default=1.0,
+    show_default=True,
+    metavar="COST",
+    help="The price of moving a flight later. One period of ground delay costs 1.",
 )
 fair_airports = click.option(
     "--fair-airports",

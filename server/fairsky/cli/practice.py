@@ -11,6 +11,8 @@ if TYPE_CHECKING:
     from fairsky.domain.plan import Plan
     from fairsky.domain.result import Result
 
+_SHOWN = 5
+
 
 def arguments(command: options.Command) -> options.Command:
     """SCENARIO, PLAN.csv and `--out`."""
@@ -33,4 +35,8 @@ def deliver(result: "Result", out: Path) -> None:
         f"{count:,} {change}" for change, count in result.details["moved"].items() if count and change != "flights"
     ]
     click.echo(f"Flights changed: {', '.join(counts) or 'none'}")
+    if overloads := result.sheets.get("overloads"):
+        for name, kind, time, capacity, excess, _ in overloads.rows[:_SHOWN]:
+            click.echo(f"{name}:{kind} at {time:%Y-%m-%d %H:%M}Z is {excess} over its capacity of {capacity}", err=True)
+        click.echo(f"This plan is not feasible. All overloads and their flights: {out / 'overloads.csv'}", err=True)
     console.deliver(result, out)

@@ -67,4 +67,6 @@ def amended(scenario: Scenario, flights: Mapping[str, Flight]) -> Scenario:
         return scenario
     twin, by_name = copy.copy(scenario), FrozenDict({**scenario.by_name, **flights})
     vars(twin).update(flights=tuple(by_name.values()), by_name=by_name, marks=scenario.marks)
+    if all(flight.previous == scenario.by_name[name].previous for name, flight in flights.items()):
+        vars(twin)["onward"] = scenario.onward
     return twin

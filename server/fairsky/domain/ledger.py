@@ -47,13 +47,27 @@ class Ledger:
         return FrozenDict({slot.flight: slot for slot in self.slots.values() if slot.flight})
 
     @cached_property
+    def open(self) -> Mapping[str, Slot]:
+        """The slots that have no flight, by name."""
+        return FrozenDict({name: slot for name, slot in self.slots.items() if not slot.flight})
+
+    @cached_property
     def held(self) -> Mapping[Cell, int]:
         """How many open slots are held back in each cell. Any other cell reads 0."""
-        return Counter(slot.cell for slot in self.slots.values() if slot.held)
+        return Counter(slot.cell for slot in self.open.values() if slot.held)
 
     def updated(self, slots: Iterable[Slot]) -> "Ledger":
         """This ledger with `slots` added, or put in the place of their namesakes."""
-        return Ledger({**self.slots, **{slot.name: slot for slot in slots}})
+        new = {slot.name: slot for slot in slots}
+        by_flight, vacant = dict(self.by_flight), dict(self.open)
+        for name in new.keys() & self.slots.keys():
+            by_flight.pop(self.slots[name].flight or "", None)
+            vacant.pop(name, None)
+        by_flight |= {slot.flight: slot for slot in new.values() if slot.flight}
+        vacant |= {name: slot for name, slot in new.items() if not slot.flight}
+        ledger = Ledger({**self.slots, **new})
+        vars(ledger).update(by_flight=FrozenDict(by_flight), open=FrozenDict(vacant))  # cheaper than indexing anew
+        return ledger
 
     def following(self, scenario: Scenario, delays: Mapping[str, Delays | None]) -> "Ledger":
         """The ledger once flights land as `delays` say. From an empty ledger, this is Stage I's deal.

@@ -31,6 +31,8 @@ def reason(plan: Plan, flight: Flight) -> str:
         return f"{describe_cell(plan.scenario, cell)} is full{held}"
     if flight.name in plan.settings.program.frozen:
         return "frozen by the authority"
+    if not delays and (now := plan.settings.program.now) and flight.departure < now:
+        return "no slot came free in time"
     if plan.has_left(flight.name):
         return "had left before an earlier slot came free"
     if any(plan.settings.fairness.values()):

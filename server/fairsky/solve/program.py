@@ -16,8 +16,8 @@ from fairsky.model.arrays import Flags, Ints
 from fairsky.model.network import Network
 from fairsky.model.window import Window
 from fairsky.solve.clock import Clock
+from fairsky.solve.practice.situation import Situation, tightened
 from fairsky.solve.rbs import ration_by_schedule
-from fairsky.solve.situation import Situation, tightened
 
 
 class Frame(NamedTuple):
@@ -74,7 +74,7 @@ def frame(
     start = ration_by_schedule(_no_earlier(firm, now), exempt, outside)
     proven = True
     if overloaded := _overloads(network, start):
-        from fairsky.solve.overload import relieve
+        from fairsky.solve.practice.overload import relieve
 
         timing, proven = relieve(loose, ~firm.may_cancel, start, now.leaving, clock.part(clock.remaining / 2))
         settled = Window.at(network, timing).where(~firm.may_cancel, _no_earlier(firm, now))

@@ -63,7 +63,7 @@ def plan(
     details = {"rbs": {**figures(baseline), "airlines": airline_figures(baseline)}}
     if start is not None and start.scenario.marks == scenario.marks:
         starts.append(network.timing(start.delays))
-    solution = solve(problem, clock, gap=gap, method=method, starts=starts)
+    solution = solve(problem, clock, gap=gap, method=method, starts=starts, seed=seed)
     made = base.replanned(network.delays(solution.timing))
     return conclude_frame(made, framed, clock, solution.status, bound=solution.bound, details=details)
 

@@ -7,10 +7,10 @@ from fairsky.domain.change import Change
 from fairsky.domain.errors import Fault, InputError
 from fairsky.domain.plan import Plan
 from fairsky.domain.result import Result
-from fairsky.solve.amend import amend
-from fairsky.solve.board import Board
 from fairsky.solve.clock import Clock
-from fairsky.solve.compression import compress_board
+from fairsky.solve.practice.amend import amend
+from fairsky.solve.practice.board import Board
+from fairsky.solve.practice.compression import compress_board
 from fairsky.stages.moves import conclude_board
 
 

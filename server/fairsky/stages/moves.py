@@ -9,8 +9,8 @@ from fairsky.domain.plan import Plan
 from fairsky.domain.reasons import reason
 from fairsky.domain.result import Result, Sheet
 from fairsky.domain.scenario import Delays
-from fairsky.solve.board import Board
 from fairsky.solve.clock import Clock
+from fairsky.solve.practice.board import Board
 from fairsky.stages.conclude import conclude
 
 _MOVES = (
@@ -26,17 +26,21 @@ _MOVED = ("earlier", "later", "retimed", "cancelled", "reinstated")
 def conclude_board(board: Board, clock: Clock) -> Result:
     """The audited result of a board, with what changed."""
     plan = board.plan()
-    result = conclude(plan, clock, changed=board.touched, **comparison(board.before, plan, board.touched))
+    result = conclude(
+        plan, clock, changed=board.touched, **comparison(board.before, plan, board.touched, board.written)
+    )
     known_to_fit(plan)
     return result
 
 
-def comparison(before: Plan, after: Plan, flights: Collection[str] | None = None) -> dict[str, Any]:
-    """The `details` and `sheets` of a result that turns one plan into another. `flights` may narrow the search."""
+def comparison(
+    before: Plan, after: Plan, flights: Collection[str] | None = None, slots: Collection[str] | None = None
+) -> dict[str, Any]:
+    """The `details` and `sheets` of a result that turns one plan into another. Naming what may differ saves time."""
     moves = list(_moves(before, after, sorted({*before.delays, *after.delays} if flights is None else flights)))
     counts = Counter(change for _, _, change, *_ in moves)
     moved = {"flights": sum(counts[change] for change in _MOVED), **{c: counts[c] for c in (*_MOVED, "new", "dropped")}}
-    sheets = {"moves": Sheet(_MOVES, moves), "transfers": Sheet(_TRANSFERS, sorted(_transfers(before, after)))}
+    sheets = {"moves": Sheet(_MOVES, moves), "transfers": Sheet(_TRANSFERS, sorted(_transfers(before, after, slots)))}
     return {"details": {"moved": moved}, "sheets": sheets}
 
 
@@ -55,7 +59,8 @@ def _change(before: Plan, after: Plan, name: str) -> str:
     old, new = before.delays[name], after.delays[name]
     if not (old and new):
         return "cancelled" if old else "reinstated" if new else ""
-    old, new = _periods(before, name, old), _periods(after, name, new)
+    if old != new or before.scenario.marks[name] != after.scenario.marks[name]:
+        old, new = _periods(before, name, old), _periods(after, name, new)
     if old != new:
         return "retimed" if old[-1] == new[-1] else "earlier" if new[-1] < old[-1] else "later"
     return "slot" if before.ledger.by_flight.get(name) != after.ledger.by_flight.get(name) else ""
@@ -70,10 +75,9 @@ def _state(plan: Plan, name: str) -> tuple[int | None, int | None, str]:
     return (delays[0] * length, delays[-1] * length, slot.name if slot else "") if delays else (None, None, "")
 
 
-def _transfers(before: Plan, after: Plan) -> Iterator[tuple[str, str, str, str]]:
+def _transfers(before: Plan, after: Plan, names: Collection[str] | None) -> Iterator[tuple[str, str, str, str]]:
     earlier, later = before.ledger.slots, after.ledger.slots
-    for name, slot in later.items():
-        old = earlier.get(name)
-        if old is not slot and (old is None or (old.owner, old.held) != (slot.owner, slot.held)):
-            yield name, old.owner if old else "", slot.owner, "yes" if slot.held else ""
-    yield from ((name, slot.owner, "", "") for name, slot in earlier.items() if name not in later)
+    for name in {*earlier, *later} if names is None else names:
+        old, new = earlier.get(name), later.get(name)
+        if not (old and new and old.owner == new.owner and old.held == new.held):
+            yield name, old.owner if old else "", new.owner if new else "", "yes" if new and new.held else ""

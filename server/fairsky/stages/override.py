@@ -10,8 +10,8 @@ from fairsky.domain.errors import Fault, InputError
 from fairsky.domain.plan import Plan
 from fairsky.domain.program import listed
 from fairsky.domain.result import Result
-from fairsky.solve.board import Board
 from fairsky.solve.clock import Clock
+from fairsky.solve.practice.board import Board
 from fairsky.stages.moves import conclude_board
 
 

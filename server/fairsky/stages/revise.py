@@ -60,13 +60,13 @@ def revise(
     plan = plan if plan.ledger.slots else plan.with_slots()
     base = carried(plan, restricted(scenario, cuts), program, now)
     if sound and not force and _nothing_new(plan, base):
-        return conclude(plan, clock, **comparison(plan, plan, ()))
+        return conclude(plan, clock, **comparison(plan, plan, (), ()))
 
     network, stands = Network(base.scenario), standing(plan, base.scenario, now)
     framed = frame(network, base.settings.program, stands, base.cancelled_by, clock, notice_minutes)
     surcharge = _stability(network, network.timing(stands), stability_cost)
     problem = Problem(framed.roomy(held_capacity(plan, network)), fairness_terms(base.settings), surcharge)
-    solution = solve(problem, clock, gap=gap, starts=[framed.start])
+    solution = solve(problem, clock, gap=gap, starts=[framed.start], seed=seed)
     revised = base.replanned(network.delays(solution.timing))
     changes = comparison(plan, revised)
     changes["details"]["revision"] = {

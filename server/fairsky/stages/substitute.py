@@ -14,9 +14,9 @@ from fairsky.domain.ledger import Slot
 from fairsky.domain.plan import Plan
 from fairsky.domain.program import listed
 from fairsky.domain.result import Result
-from fairsky.solve.amend import amend
-from fairsky.solve.board import Board
 from fairsky.solve.clock import Clock
+from fairsky.solve.practice.amend import amend
+from fairsky.solve.practice.board import Board
 from fairsky.stages.moves import conclude_board
 
 
@@ -41,26 +41,17 @@ def substitute(
     The slot must be open, or be left by another of these flights. What cannot be flown raises `UnflyableError`, which
     names the capacity or connection.
     """
-    clock, board = Clock(), Board(plan, now)
-    _check_names(board, slots.keys(), slots.values(), airline)
-    chosen = {name: board.slots[slot] for name, slot in slots.items()}
-    if foreign := [(name, slot) for name, slot in chosen.items() if slot.owner != board.flight(name).airline]:
-        raise OwnershipError(*(f"{name} cannot take {slot.name}: it belongs to {slot.owner}" for name, slot in foreign))
-    chosen = {name: slot for name, slot in chosen.items() if slot.flight != name}
-    causes = list(_refusals(board, chosen)) or board.exchange(chosen, "substitution by the airline")
-    if causes := causes or board.broken_connections(chosen):
-        raise UnflyableError(*causes)
-    return conclude_board(board, clock)
+    return _substitute(Clock(), Board(plan, now), slots, airline)
 
 
 def swap(plan: Plan, first: str, second: str, *, airline: str | None = None, now: datetime | None = None) -> Result:
     """Substitute two flights of one airline for each other."""
-    board = Board(plan, now)
+    clock, board = Clock(), Board(plan, now)
     _check_names(board, [first, second], [], airline)
     if slotless := [name for name in (first, second) if name not in board.slot_of]:
         raise UnflyableError(*(f"{name} is cancelled, so name the open slot to take instead" for name in slotless))
     slots = {first: board.slot_of[second].name, second: board.slot_of[first].name}
-    return substitute(board.before, slots, airline=airline, now=now)
+    return _substitute(clock, board, slots, airline)
 
 
 def hold(plan: Plan, slots: Iterable[str], *, held: bool = True, airline: str | None = None) -> Result:
@@ -71,6 +62,18 @@ def hold(plan: Plan, slots: Iterable[str], *, held: bool = True, airline: str | 
         raise UnflyableError(*(f"{slot.name} is not open: {slot.flight} has it" for slot in taken))
     for name in names:
         board.write(board.slots[name]._replace(held=held))
+    return conclude_board(board, clock)
+
+
+def _substitute(clock: Clock, board: Board, slots: Mapping[str, str], airline: str | None) -> Result:
+    _check_names(board, slots.keys(), slots.values(), airline)
+    chosen = {name: board.slots[slot] for name, slot in slots.items()}
+    if foreign := [(name, slot) for name, slot in chosen.items() if slot.owner != board.flight(name).airline]:
+        raise OwnershipError(*(f"{name} cannot take {slot.name}: it belongs to {slot.owner}" for name, slot in foreign))
+    chosen = {name: slot for name, slot in chosen.items() if slot.flight != name}
+    causes = list(_refusals(board, chosen)) or board.exchange(chosen, "substitution by the airline")
+    if causes := causes or board.broken_connections(chosen):
+        raise UnflyableError(*causes)
     return conclude_board(board, clock)
 
 

@@ -16,38 +16,14 @@ if TYPE_CHECKING:
     from fairsky.domain.scenario import Scenario
 
 
-def _share(_: click.Context, __: click.Parameter, value: str | None) -> float | None:
-    if value is None:
-        return None
-    try:
-        share = float(value[:-1]) / 100 if value.endswith("%") else float(value)
-    except ValueError:
-        raise click.BadParameter(f"cannot read {value!r}; write it like 10%") from None
-    if share > 1 and not value.endswith("%"):
-        raise click.BadParameter(f"write {value}% for a percentage, or a share such as 0.1")
-    return share
-
-
 @click.command()
 @options.scenario
 @options.out
 @options.time_limit
 @options.gap
-@click.option(
-    "--method",
-    type=click.Choice(["auto", "monolithic"]),
-    default="auto",
-    show_default=True,
-    help="The fast path, or the thesis's model written out whole.",
-)
+@options.method
 @options.fairness
-@click.option(
-    "--extra-cost",
-    callback=_share,
-    is_eager=True,
-    metavar="PERCENT",
-    help="Find the fairest plan within this much of the least cost, such as 10%. Metrics then need no weights.",
-)
+@options.extra_cost
 @options.restrictions
 @click.option("--weather", type=options.PATH, metavar="FRONTS", help="Fit every outcome of these fronts.")
 @options.program

@@ -17,14 +17,7 @@ from fairsky.cli import console, options, practice
 )
 @options.cuts
 @options.notice(30)
-@click.option(
-    "--stability-cost",
-    type=click.FloatRange(min=0),
-    default=1.0,
-    show_default=True,
-    metavar="COST",
-    help="The price of moving a flight later. One period of ground delay costs 1.",
-)
+@options.stability_cost
 @click.option("--force", is_flag=True, help="Look for a better plan even if nothing is new.")
 @options.program
 @options.time_limit

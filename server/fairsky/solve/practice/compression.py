@@ -7,8 +7,8 @@ from datetime import datetime
 from fairsky.domain.capacity import Cell
 from fairsky.domain.flight import Flight
 from fairsky.domain.ledger import Slot
-from fairsky.solve.amend import STRANDED
-from fairsky.solve.board import Board
+from fairsky.solve.practice.amend import STRANDED
+from fairsky.solve.practice.board import Board
 
 
 def compress_board(board: Board) -> None:
@@ -59,7 +59,7 @@ def _move_up(board: Board, cell: Cell, queue: Iterable[Flight], slot: Slot | Non
     """Give a slot, or free capacity, to the first flight that can use it. The slot's owner gets the one it leaves."""
     for flight in queue:
         delay, old = cell[1] - board.due(flight), board.delays[flight.name]
-        if (old is None or delay < old[-1]) and not board.obstacle(flight, trial := board.trajectory(flight, delay)):
+        if (old is None or delay < old[-1]) and board.can_fly(flight, trial := board.trajectory(flight, delay)):
             left = board.place(flight, trial, slot)
             if slot and left:
                 board.write(left._replace(owner=slot.owner))

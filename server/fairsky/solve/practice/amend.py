@@ -6,7 +6,7 @@ from datetime import timedelta
 from fairsky.domain.change import Change, OwnershipError, UnflyableError
 from fairsky.domain.errors import InputError
 from fairsky.domain.flight import Flight
-from fairsky.solve.board import Board
+from fairsky.solve.practice.board import Board
 
 STRANDED = "no slot after the earliest time reported for its aircraft"
 """The reason of a flight that a late report has left without a slot. Compression gives it one if it can."""
@@ -38,6 +38,10 @@ def _check(board: Board, changes: list[Change], airline: str | None) -> None:
         raise InputError(*faults)
     if foreign := [change for change in changes if airline not in (None, board.flight(change.flight).airline)]:
         raise OwnershipError(*(change.fault(f"{change.flight} does not belong to {airline}") for change in foreign))
+    cancelled = [change for change in changes if airline and change.action == "cancel"]
+    if shared := [(c, leg) for c in cancelled for leg in board.onward(c.flight) if leg.airline != airline]:
+        cause = "its aircraft goes on as {}, which does not belong to {}; use cancel-leg"
+        raise OwnershipError(*(c.fault(f"{c.flight}: {cause.format(leg.name, airline)}") for c, leg in shared))
     if faults := [change.fault(cause) for change in changes for cause in _too_late(board, change)]:
         raise UnflyableError(*faults)
 
@@ -65,7 +69,7 @@ def _reslot(board: Board, flight: Flight) -> None:
     trials = [(board.arrival(flight, delay), board.trajectory(flight, delay)) for delay in delays]
     own = [(trial, slot) for cell, trial in trials for slot in board.open_slots(cell) if slot.owner == flight.airline]
     for trial, slot in *own, *((trial, None) for cell, trial in trials if board.is_free(cell)):
-        if not board.obstacle(flight, trial):
+        if board.can_fly(flight, trial):
             board.place(flight, trial, slot)
             return
     if _exchange(board, flight, delays):
@@ -78,13 +82,10 @@ def _reslot(board: Board, flight: Flight) -> None:
 def _exchange(board: Board, flight: Flight, delays: range) -> bool:
     if not (left := board.slot_of.get(flight.name)):
         return False
-    later = [
-        slot
-        for slot in board.slot_of.values()
-        if (slot.airport, slot.owner) == (left.airport, left.owner)
-        and slot.period > left.period
-        and slot.period - board.due(flight) in delays
-    ]
+    own = (
+        slot for name in board.arrivals[left.airport] if (slot := board.slot_of.get(name)) and slot.owner == left.owner
+    )
+    later = [slot for slot in own if slot.period > left.period and slot.period - board.due(flight) in delays]
     for slot in sorted(later, key=lambda slot: (slot.period, slot.name)):
         assert slot.flight
         if not board.before.pinned(slot.flight, board.now) and not board.exchange(

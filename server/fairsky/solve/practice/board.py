@@ -1,9 +1,11 @@
 """A plan being changed one flight at a time, slot by slot."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from datetime import datetime, timedelta
+from functools import cached_property
 from typing import Any
 
 from fairsky.domain.audit import describe_cell
@@ -11,7 +13,7 @@ from fairsky.domain.capacity import Cell, Resource
 from fairsky.domain.change import amended
 from fairsky.domain.fit import require_fit
 from fairsky.domain.flight import Flight
-from fairsky.domain.ledger import Ledger, Slot, fresh_names
+from fairsky.domain.ledger import Slot, fresh_names
 from fairsky.domain.plan import Plan
 from fairsky.domain.scenario import Delays
 
@@ -30,12 +32,15 @@ class Board:
         self.cancelled_by, self.notes = dict(plan.cancelled_by), dict(plan.notes)
         self.slots, self.slot_of = dict(self.before.ledger.slots), dict(self.before.ledger.by_flight)
         self.touched: set[str] = set()
+        self.written: dict[str, Slot] = {}
         self._amended: dict[str, Flight] = {}
-        self._load = Counter(self.before.load)
+        self._load = self.before.load
+        self._added: Counter[Cell] = Counter()
+        self._capacities: dict[Cell, float] = {}
+        self._routes: dict[tuple[str, Delays | None], list[Cell]] = {}
         self._open: dict[Cell, dict[str, Slot]] = defaultdict(dict)
-        for slot in self.slots.values():
-            if slot.flight is None:
-                self._open[slot.cell][slot.name] = slot
+        for slot in self.before.ledger.open.values():
+            self._open[slot.cell][slot.name] = slot
 
     def plan(self) -> Plan:
         """The plan as it now stands."""
@@ -43,7 +48,7 @@ class Board:
             {name: self.delays[name] for name in sorted(self.touched)},
             scenario=amended(self.scenario, self._amended),
             settings=self.settings,
-            ledger=Ledger(self.slots),
+            ledger=self.before.ledger.updated(self.written.values()),
             cancelled_by=self.cancelled_by,
             notes=self.notes,
         )
@@ -75,27 +80,42 @@ class Board:
         """Where and when a flight lands with so much delay."""
         return Resource(flight.destination, "arrival"), self.due(flight) + delay
 
+    @cached_property
+    def arrivals(self) -> Mapping[str, list[str]]:
+        """The flights bound for each airport."""
+        arrivals = defaultdict(list)
+        for flight in self.scenario.flights:
+            arrivals[flight.destination].append(flight.name)
+        return arrivals
+
     def open_slots(self, cell: Cell) -> list[Slot]:
         """The slots of a cell that have no flight, by name."""
         return sorted(self._open.get(cell, {}).values())
 
     def is_free(self, cell: Cell) -> bool:
         """Whether a cell has capacity that no flight uses and no airline owns."""
-        capacity = self.scenario.capacities.at(*cell)
-        return capacity is None or self._load[cell] + len(self._open.get(cell, ())) < capacity
+        return self._load[cell] + self._added[cell] + len(self._open.get(cell, ())) < self._capacity(cell)
 
     def trajectory(self, flight: Flight, delay: int) -> Delays:
         """How a flight lands with `delay`: it waits on the ground, and no mark gets later unless the landing does."""
         old = self.delays[flight.name]
-        if old and delay <= old[-1]:
+        if old and old[0] < delay <= old[-1]:
             return tuple(min(each, delay) for each in old)
-        if old and self.has_left(flight.name):
+        if old and delay > old[-1] and self.has_left(flight.name):
             return (*old[:-1], delay)
         return (delay,) * len(self.scenario.marks[flight.name])
 
     def obstacle(self, flight: Flight, delays: Delays) -> str:
         """What keeps a flight from flying with `delays` while all others stay, or nothing. Later legs are not asked."""
-        return self._too_early(flight, delays) or self._late_aircraft(flight, delays) or self._full(flight, delays)
+        if cause := self._too_early(flight, delays) or self._late_aircraft(flight, delays):
+            return cause
+        return f"{describe_cell(self.scenario, cell)} is full" if (cell := self._full(flight, delays)) else ""
+
+    def can_fly(self, flight: Flight, delays: Delays) -> bool:
+        """Whether there is no obstacle."""
+        return not (
+            self._late_aircraft(flight, delays) or self._too_early(flight, delays) or self._full(flight, delays)
+        )
 
     def misses_aircraft(self, flight: Flight) -> bool:
         """Whether a flown flight leaves before its aircraft is ready."""
@@ -113,7 +133,7 @@ class Board:
 
     def write(self, slot: Slot) -> None:
         """Enter a slot in the ledger."""
-        self.slots[slot.name] = slot
+        self.slots[slot.name] = self.written[slot.name] = slot
         if slot.flight:
             self.slot_of[slot.flight] = slot
             self._open[slot.cell].pop(slot.name, None)
@@ -122,8 +142,7 @@ class Board:
 
     def lift(self, flight: Flight, note: str = "") -> Slot | None:
         """Take a flight out of the plan, and return the slot that it leaves open."""
-        if delays := self.delays[flight.name]:
-            self._load.subtract(self.scenario.cells(flight, delays))
+        self._added.subtract(self._cells(flight, self.delays[flight.name]))
         self._record(flight, None, note)
         if slot := self.slot_of.pop(flight.name, None):
             self.write(slot := slot._replace(flight=None))
@@ -132,7 +151,7 @@ class Board:
     def place(self, flight: Flight, delays: Delays, slot: Slot | None = None, note: str = "") -> Slot | None:
         """Move a flight into an open slot, or into free capacity, and return the slot that it leaves open."""
         left = self.lift(flight)
-        self._load.update(self.scenario.cells(flight, delays))
+        self._added.update(self._cells(flight, delays))
         self._record(flight, delays, note)
         period = self.due(flight) + delays[-1]
         name = slot.name if slot else next(fresh_names(self.scenario, flight.destination, period, self.slots))
@@ -173,6 +192,12 @@ class Board:
         if note:
             self.notes[flight.name] = note
 
+    def _capacity(self, cell: Cell) -> float:
+        if cell not in self._capacities:
+            capacity = self.scenario.capacities.at(*cell)
+            self._capacities[cell] = math.inf if capacity is None else capacity
+        return self._capacities[cell]
+
     def _leaves(self, flight: Flight, delays: Delays) -> datetime:
         return flight.departure + timedelta(minutes=delays[0] * self.scenario.period_minutes)
 
@@ -196,11 +221,15 @@ class Board:
         ready = inbound[-1] - self.scenario.slack(flight)
         return f"it would leave before the aircraft of {flight.previous} is ready" if delays[0] < ready else ""
 
-    def _full(self, flight: Flight, delays: Delays) -> str:
-        scenario, old = self.scenario, self.delays[flight.name]
-        own = Counter(scenario.cells(flight, old) if old else ())
-        for cell in scenario.cells(flight, delays):
-            capacity = scenario.capacities.at(*cell)
-            if capacity is not None and self._load[cell] - own[cell] >= capacity:
-                return f"{describe_cell(scenario, cell)} is full"
-        return ""
+    def _full(self, flight: Flight, delays: Delays) -> Cell | None:
+        own = self._cells(flight, self.delays[flight.name])
+        for cell in self._cells(flight, delays):
+            if self._load.get(cell, 0) + self._added.get(cell, 0) >= self._capacity(cell) and cell not in own:
+                return cell
+        return None
+
+    def _cells(self, flight: Flight, delays: Delays | None) -> list[Cell]:
+        """The cells of a trajectory, landing first: that is where most flights are stopped."""
+        if (key := (flight.name, delays)) not in self._routes:
+            self._routes[key] = self.scenario.cells(flight, delays)[::-1] if delays else []
+        return self._routes[key]

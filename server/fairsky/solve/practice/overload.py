@@ -11,6 +11,9 @@ from fairsky.model.window import Window
 from fairsky.solve.clock import Clock
 from fairsky.solve.scip import solve_scip
 
+_SPARE_PERIODS_PER_FLIGHT = 0.02
+"""How near to the least the delay must be. The solve that follows trims it."""
+
 
 class Relief(NamedTuple):
     """A timing of the flights that must fly, and whether its overload is proven to be the least."""
@@ -59,10 +62,13 @@ def _least(window: Window, start: Ints, moves: Floats, clock: Clock) -> Relief:
     cells, load = model.load()
     over = model.variables("overload", len(cells), upper=len(network.takeoff), integer=True)
     model.require(load - over <= network.capacity.ravel()[cells], "capacity")
+    movable = int((window.may_fly & (window.may_cancel | (window.least < window.most)[network.landing])).sum())
+    period = 0.25 / (network.cancelled * max(1, movable))
     delay = np.zeros_like(network.cost)
-    delay[network.landing] = np.arange(network.cancelled + 1)
-    delay *= 0.25 / (network.cancelled * max(1, window.may_fly.sum()))
+    delay[network.landing] = period * np.arange(network.cancelled + 1)
     model.objective = over.sum() * (moves.max(axis=1).sum() + 2) + model.priced(moves + delay).sum()
     first = np.concatenate([model.encode(start), excess(network, start).ravel()[cells]])
-    answer = solve_scip(model.compile(), clock, start=first, parameters={"limits/absgap": 0.5})
-    return Relief(start if answer.solution is None else model.decode(answer.solution), answer.proven)
+    close_enough = period * max(0.5, _SPARE_PERIODS_PER_FLIGHT * movable)
+    answer = solve_scip(model.compile(), clock, start=first, parameters={"limits/absgap": close_enough})
+    timing = start if answer.solution is None else model.decode(answer.solution)
+    return Relief(timing, answer.objective - answer.bound < 1)
