@@ -111,9 +111,11 @@ def write_table(path: Path, columns: Sequence[str], rows: Iterable[Iterable[Any]
     table = [tuple(columns), *map(tuple, rows)]
     values = set(chain.from_iterable(table))
     forms: dict[Any, str] = {time: _stamp(time) for time in values if isinstance(time, datetime)}
-    forms |= {text: "'" + text for text in values if isinstance(text, str) and _needs_guard(text)}
+    texts = [text for text in values if isinstance(text, str)]
+    forms |= {text: "'" + text for text in filter(_needs_guard, texts)}
+    line_end = "\r\n" if "\r" in "".join(texts) else "\n"  # csv quotes only the line ends that it writes itself
     with path.open("w", newline="", encoding="utf-8") as file:
-        csv.writer(file, lineterminator="\n").writerows(map(forms.get, row, row) for row in table)
+        csv.writer(file, lineterminator=line_end).writerows(map(forms.get, row, row) for row in table)
 
 
 def _needs_guard(text: str) -> bool:
