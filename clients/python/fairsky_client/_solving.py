@@ -76,9 +76,16 @@ class Solving(Calls):
         values = {"metric": metric, "weights": weights, "points": points}
         return await self._allocate("SweepFrontier", program, {**options}, **values)
 
-    async def compress(self, program: str, **options: Unpack[SolveOptions]) -> Operation:
-        """Start to fill the open slots. No flight moves later."""
-        return await self._solve("Compress", program, {**options})
+    async def compress(
+        self,
+        program: str,
+        *,
+        now: datetime | None = None,
+        notice: timedelta | None = None,
+        **options: Unpack[SolveOptions],
+    ) -> Operation:
+        """Start to fill the open slots. No flight moves later, or is told to leave within `notice` of `now`."""
+        return await self._solve("Compress", program, {**options}, now=now, notice=notice)
 
     async def clear_round(self, program: str, round: int = 0, **options: Unpack[SolveOptions]) -> Operation:
         """Close a round before its deadline, and start to clear it."""
@@ -93,13 +100,14 @@ class Solving(Calls):
         removed_flights: Iterable[str] = (),
         notice: timedelta | None = None,
         stability_cost: float | None = None,
+        force: bool = False,
         **options: Unpack[Restrictions],
     ) -> Operation:
         """Start to revise the plan for new capacities, and for flights that are added, changed or removed."""
         rest = {**options}
         values = {"flights": flights, "removed_flights": removed_flights, "restrictions": _restrictions(rest)}
         return await self._solve(
-            "ReviseProgram", program, rest, now=now, notice=notice, stability_cost=stability_cost, **values
+            "ReviseProgram", program, rest, now=now, notice=notice, stability_cost=stability_cost, force=force, **values
         )
 
     async def plan_robust(
@@ -123,11 +131,12 @@ class Solving(Calls):
         policy: Literal["tree", "affine"] = "tree",
         stage: timedelta | None = None,
         expected_cost: bool = False,
-        **options: Unpack[SolveOptions],
+        **options: Unpack[Restrictions],
     ) -> Operation:
         """Start to look for a policy that may change the plan every `stage`, as the weather shows itself."""
         values = {"forecast": _forecast(forecast), "policy": policy, "stage": stage, "expected_cost": expected_cost}
-        return await self._solve("PlanAdaptive", program, {**options}, **values)
+        rest = {**options}
+        return await self._solve("PlanAdaptive", program, rest, restrictions=_restrictions(rest), **values)
 
     async def observe(
         self, program: str, policy: str, now: datetime, seen: Iterable[Capacity] = (), **options: Unpack[SolveOptions]

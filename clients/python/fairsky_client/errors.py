@@ -25,9 +25,7 @@ class RemoteError(Exception):
         super().__init__(message, self.faults, request_id)
 
     def __str__(self) -> str:
-        return "\n".join(
-            [self.message, *(str(fault) for fault in self.faults if fault.description not in self.message)]
-        )
+        return "\n".join(map(str, self.faults)) or self.message
 
 
 class InvalidArgumentError(RemoteError):

@@ -312,4 +312,5 @@ class Operation:
     results: tuple[Result, ...]
     published_revision: int
     attempts: int
+    warnings: tuple[str, ...]
     summary: Mapping[str, Any] | None = field(repr=False)

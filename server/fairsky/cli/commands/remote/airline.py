@@ -1,0 +1,130 @@
+"""The remote commands by which an airline changes its flights and trades."""
+
+from datetime import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from fairsky.cli.commands.remote import flags, output
+from fairsky.cli.commands.remote.session import connected, told
+from fairsky.cli.options import PATH, TIME
+from fairsky.domain.errors import InputError, suggestion
+
+if TYPE_CHECKING:
+    from fairsky_client import Client
+
+
+@click.command()
+@flags.program
+@click.argument("flights", nargs=-1, required=True)
+@click.option("--keep-later-legs", is_flag=True, help="Another aircraft flies them. Otherwise they are cancelled too.")
+@flags.safeguards
+@connected
+def cancel(client: "Client", program: str, flights: tuple[str, ...], **choices: Any) -> None:
+    """Cancel flights. Their slots stay yours."""
+    output.outcome(client.cancel(program, *flights, **choices), choices["validate_only"])
+
+
+@click.command()
+@flags.program
+@click.argument("flight")
+@click.argument("time", type=TIME)
+@flags.safeguards
+@connected
+def earliest(client: "Client", program: str, flight: str, time: datetime, **choices: Any) -> None:
+    """Report the earliest time at which a flight can land."""
+    output.outcome(client.report_earliest(program, flight, time, **choices), choices["validate_only"])
+
+
+@click.command()
+@flags.program
+@click.argument("file", metavar="CHANGES.csv", type=PATH)
+@flags.safeguards
+@connected
+def changes(client: "Client", program: str, file: Path, **choices: Any) -> None:
+    """Make all of a file's cancellations and reports, or none. Its columns are flight, action and time."""
+    from fairsky.cli.commands.remote.inputs import read_changes
+
+    rows = read_changes(file, client.program(program).settings.start)
+    with told(file, list(rows)):
+        output.outcome(client.apply_changes(program, rows.values(), **choices), choices["validate_only"])
+
+
+@click.command()
+@flags.program
+@click.argument("moves", metavar="FLIGHT=SLOT...", nargs=-1, required=True)
+@flags.safeguards
+@connected
+def substitute(client: "Client", program: str, moves: tuple[str, ...], **choices: Any) -> None:
+    """Move flights among your own slots, open ones included."""
+    slots: dict[str, str] = {}
+    for move in moves:
+        flight, _, slot = move.rpartition("=")
+        if not (flight and slot):
+            raise InputError(f"cannot read {move!r}; write it like UA12=ORD.221915A")
+        if slots.setdefault(flight, slot) != slot:
+            raise InputError(f"{flight} is given two slots")
+    output.outcome(client.substitute(program, slots, **choices), choices["validate_only"])
+
+
+@click.command()
+@flags.program
+@click.argument("flights", metavar="FLIGHT FLIGHT", nargs=2)
+@flags.safeguards
+@connected
+def swap(client: "Client", program: str, flights: tuple[str, str], **choices: Any) -> None:
+    """Give two of your flights each other's slots."""
+    owned = client.slots(program, airline=client.whoami().airline)
+    slots = {slot.flight: slot.name for slot in owned if slot.flight}
+    if strangers := [flight for flight in flights if flight not in slots]:
+        raise InputError(*(f"{flight} is in none of your slots{suggestion(flight, slots)}" for flight in strangers))
+    moves = {flight: slots[other] for flight, other in (flights, flights[::-1])}
+    choices["base_revision"] = choices["base_revision"] or owned.revision
+    output.outcome(client.substitute(program, moves, **choices), choices["validate_only"])
+
+
+@click.command()
+@flags.program
+@click.argument("slot")
+@click.option("--release", is_flag=True, help="Let compression use it again.")
+@flags.safeguards
+@connected
+def hold(client: "Client", program: str, slot: str, **choices: Any) -> None:
+    """Hold an open slot back from compression."""
+    output.outcome(client.hold(program, slot, **choices), choices["validate_only"])
+
+
+@click.command()
+@flags.program
+@click.argument("file", metavar="OFFERS.csv", type=PATH)
+@flags.round_number
+@flags.dry_run
+@flags.request_id
+@connected
+def offer(client: "Client", program: str, file: Path, **choices: Any) -> None:
+    """Put all of a file's offers into the open round, or none.
+
+    Its columns are offer, down_flight, down_latest, up_flight and up_latest, and optionally airline and value.
+    """
+    from fairsky.cli.commands.remote.inputs import read_offers
+
+    rows = read_offers(file, client.program(program).settings.start)
+    with told(file, list(rows)):
+        number = client.offer(program, *rows.values(), **choices)
+    click.echo(f"Offers that round {number} {'would take' if choices['validate_only'] else 'took'}: {len(rows):,}")
+
+
+@click.command()
+@flags.program
+@click.argument("offers", nargs=-1, required=True)
+@flags.round_number
+@flags.request_id
+@connected
+def withdraw(client: "Client", program: str, offers: tuple[str, ...], **choices: Any) -> None:
+    """Take offers out of the open round."""
+    client.withdraw(program, *offers, **choices)
+    click.echo(f"Withdrew {', '.join(offers)}")
+
+
+COMMANDS = [cancel, earliest, changes, swap, substitute, hold, offer, withdraw]

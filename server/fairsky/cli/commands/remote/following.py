@@ -1,0 +1,58 @@
+"""How a remote command follows the solve that it has started."""
+
+import math
+import time
+from collections.abc import Callable
+from functools import wraps
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from fairsky.cli.commands.remote import flags, output
+from fairsky.cli.commands.remote.session import connected
+from fairsky.cli.console import number, percent
+
+if TYPE_CHECKING:
+    from fairsky_client import Client
+    from fairsky_client.records import Operation, Progress
+
+
+def solve(start: Callable[..., "Operation"]) -> Callable[..., None]:
+    """Make a function that starts a solve on the program `name` into a command that sees it through."""
+
+    @click.argument("name", metavar="PROGRAM")
+    @click.option("--publish", is_flag=True, help="Put the result in force. Otherwise it waits for you to inspect it.")
+    @click.option("--detach", is_flag=True, help="Print the operation's id, and do not wait.")
+    @click.option("--time-limit", type=click.FloatRange(min=0), metavar="SECONDS", help="The default is 60.")
+    @flags.base_revision
+    @flags.request_id
+    @connected
+    @wraps(start)
+    def run(client: "Client", detach: bool, **arguments: Any) -> None:
+        started = start(client, **arguments)
+        if detach:
+            click.echo(started.id)
+        else:
+            follow(client, started.id)
+
+    return run
+
+
+def follow(client: "Client", operation: str) -> None:
+    """Show a solve's progress and result. The first Ctrl-C asks it to stop with what it has."""
+    shown = -math.inf
+
+    def show(progress: "Progress") -> None:
+        nonlocal shown
+        if progress.best is not None and time.monotonic() - shown >= 1:
+            shown = time.monotonic()
+            figures = f"best {number(progress.best)}  bound {number(progress.bound)}  gap {percent(progress.gap)}"
+            click.echo(f"{progress.elapsed.total_seconds():6.1f} s  {figures}", err=True)
+
+    try:
+        done = client.wait(operation, progress=show)
+    except KeyboardInterrupt:
+        done = client.wait(client.stop(operation))
+    output.operation(done)
+    if done.results and done.results[0].status == "overloaded":
+        click.get_current_context().exit(1)

@@ -1,0 +1,80 @@
+"""Files and options as the client's records. The server checks them, so that no scenario is needed here."""
+
+from collections.abc import Callable
+from datetime import datetime, timedelta
+from pathlib import Path
+from typing import Literal, TypeVar
+
+from fairsky.cli.commands.remote.flags import span
+from fairsky.domain.program import Program
+from fairsky.files import capacities, flights
+from fairsky.files.table import Row, Table, read_table
+from fairsky_client.records import Capacity, Change, ControlScope, Flight, Offer, SectorEntry
+
+Record = TypeVar("Record")
+_ACTIONS: tuple[Literal["cancel", "cancel-leg", "earliest"], ...] = ("cancel", "cancel-leg", "earliest")
+
+
+def read_changes(path: Path, near: datetime) -> dict[int, Change]:
+    """The changes in a file, by row."""
+
+    def change(row: Row) -> Change:
+        action = row.keyword("action", _ACTIONS)
+        return Change(row.text("flight"), action, row.time("time") if action == "earliest" else None)
+
+    return _by_row(read_table(path, ["flight", "action"], ["time"], near=near), change)
+
+
+def read_offers(path: Path, near: datetime) -> dict[int, Offer]:
+    """The offers in a file, by row."""
+
+    def offer(row: Row) -> Offer:
+        down, up = [(row.text(f"{side}_flight"), row.time(f"{side}_latest")) for side in ("down", "up")]
+        value = row.number("value") if row.get("value") else None
+        return Offer(row.text("offer"), *down, *up, value, row.get("airline"))
+
+    columns = ["offer", "down_flight", "down_latest", "up_flight", "up_latest"]
+    return _by_row(read_table(path, columns, ["airline", "value"], near=near), offer)
+
+
+def _by_row(table: Table, convert: Callable[[Row], Record]) -> dict[int, Record]:
+    parsed = table.parse(convert)
+    table.finish()
+    return {row.line: record for row, record in parsed}
+
+
+def read_capacities(path: Path, near: datetime) -> list[Capacity]:
+    """The rows of a capacities table."""
+    rates = capacities.read_rates(path, near)
+    return [Capacity(resource.name, resource.kind, start, end, rate) for resource, start, end, rate in rates]
+
+
+def read_flights(path: Path, near: datetime) -> list[Flight]:
+    """The rows of a flights table."""
+    return [
+        Flight(
+            *(flight.name, flight.airline, flight.origin, flight.destination, flight.departure, flight.arrival),
+            previous=flight.previous or "",
+            turnaround=timedelta(minutes=flight.turnaround_minutes),
+            route=tuple(SectorEntry(sector, timedelta(minutes=minutes)) for sector, minutes in flight.route),
+            weight=flight.weight,
+            cancellation_cost=flight.cancellation_cost,
+            earliest=flight.earliest,
+        )
+        for flight in flights.read_flights(path, near)
+    ]
+
+
+def control_scope(program: Program | None) -> ControlScope | None:
+    """The places and hours under control."""
+    if program is None:
+        return None
+    return ControlScope(
+        airports=program.airports,
+        sectors=program.sectors,
+        start=program.start,
+        end=program.end,
+        now=program.now,
+        longest_flight=span(program.exempt_beyond_minutes),
+        exempt_flights=program.exempt,
+    )
