@@ -1,11 +1,14 @@
 """The public API as it stands. `python -m tests.docs.public_api` writes it into docs/api.md."""
 
+import ast
 import dataclasses
 import inspect
 import pkgutil
 import re
+import textwrap
 from importlib import import_module
 from pathlib import Path
+from typing import Unpack, get_args, get_origin
 
 import click
 
@@ -26,7 +29,19 @@ def summary(text):
 
 
 def arguments(function):
-    return [name for name in inspect.signature(function).parameters if name not in ("self", "cls") and name[0] != "_"]
+    """The names that a caller may pass, with the keys of a typed `**` argument spelt out."""
+    names = []
+    for name, parameter in inspect.signature(function).parameters.items():
+        keyed = get_origin(parameter.annotation) is Unpack
+        names += get_args(parameter.annotation)[0].__annotations__ if keyed else [name]
+    return [name for name in names if name not in ("self", "cls") and name[0] != "_"]
+
+
+def assigned(constructor):
+    """The public attributes that a constructor sets."""
+    nodes = ast.walk(ast.parse(textwrap.dedent(inspect.getsource(constructor))))
+    stored = [node for node in nodes if isinstance(node, ast.Attribute) and isinstance(node.ctx, ast.Store)]
+    return sorted(node.attr for node in stored if node.attr[0] != "_")
 
 
 def module_rows(module, seen):
@@ -42,16 +57,17 @@ def module_rows(module, seen):
         elif inspect.isclass(value):
             seen[id(value)] = path
             yield from class_rows(path, value, seen)
-        elif callable(value):
+        elif inspect.isroutine(value):
             yield path, arguments(value), summary(value.__doc__)
         else:
-            yield path, [], ""
+            yield path, [], summary(type(value).__doc__) if callable(value) else ""
 
 
 def class_rows(path, kind, seen):
     bases = [vars(base) for base in kind.__mro__ if is_ours(base)]
     members = [field.name for field in dataclasses.fields(kind)] if dataclasses.is_dataclass(kind) else []
     members += arguments(kind.__init__) if is_ours(kind.__init__) else getattr(kind, "_fields", [])
+    members += assigned(kind.__init__) if is_ours(kind.__init__) and not dataclasses.is_dataclass(kind) else []
     methods = []
     for name in sorted({name for base in bases for name in base if name[0] != "_"}):
         value = getattr(kind, name)

@@ -9,13 +9,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import fairsky
-from fairsky.model.window import Window
-from fairsky.plugins import Model, Network, Plan, Scope
-from fairsky.solve.highs import solve_highs
-from fairsky.testing import brute_force, is_integral, plans, scenarios
-from fairsky_plugins.fairness.airline import AirlineReversal
-from fairsky_plugins.fairness.order import Reversal
-from fairsky_plugins.fairness.pairs import (
+from fairsky.model.pairs import (
     Pairs,
     entry_queues,
     exact_reversal_variables,
@@ -23,6 +17,12 @@ from fairsky_plugins.fairness.pairs import (
     overtaking_variables,
     reversal_variables,
 )
+from fairsky.model.window import Window
+from fairsky.plugins import Model, Network, Plan, Scope
+from fairsky.solve.highs import solve_highs
+from fairsky.testing import brute_force, is_integral, plans, scenarios
+from fairsky_plugins.fairness.airline import AirlineReversal
+from fairsky_plugins.fairness.order import Reversal
 from tests.builders import flight, scenario
 from tests.sabotage import refute, rows_changed, rows_dropped
 

@@ -4,15 +4,18 @@ from collections.abc import Iterable, Mapping
 
 from fairsky.domain.scenario import Scenario
 from fairsky.domain.settings import Scope, Settings
+from fairsky.domain.weather import Weather
 from fairsky.model.monotone import Model
 from fairsky.model.network import Network
 from fairsky.model.window import Window
+from fairsky.plugins.forecast import Forecast
 from fairsky.solve.problem import Problem, fairness_terms
 from fairsky.stages.allocate import restricted
 
 
 def formulate(
     scenario: Scenario,
+    weather: Weather | None = None,
     *,
     fairness: Mapping[str, float] | None = None,
     fair_airports: int | Iterable[str] | None = None,
@@ -20,7 +23,8 @@ def formulate(
     cuts: Iterable[str] = (),
     connections: bool = True,
 ) -> Model:
-    """The whole integer program whose optimum `plan` seeks under the same arguments."""
+    """The whole integer program whose optimum `plan` seeks, or with `weather` `robust`, under the same arguments."""
     settings = Settings(fairness or {}, Scope.choose(scenario, fair_airports, fair_sectors), connections)
-    network = Network(restricted(scenario, cuts, connections))
+    scenario = restricted(scenario, cuts, connections)
+    network = Network(Forecast(weather, scenario).lowest if weather else scenario)
     return Problem(Window.whole(network), fairness_terms(settings)).model()

@@ -1,0 +1,77 @@
+"""`fairsky export`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from fairsky.cli import options
+
+if TYPE_CHECKING:
+    from fairsky.domain.offer import Objective
+    from fairsky.domain.scenario import Scenario
+    from fairsky.model.monotone import Model
+
+
+@click.command()
+@options.scenario
+@click.argument("plan_file", metavar="[PLAN.csv]", type=options.PATH, required=False)
+@click.argument("offers", type=options.PATH, required=False)
+@click.option("--out", required=True, type=options.PATH, metavar="FILE", help="The .mps or .lp file to write.")
+@options.fairness
+@options.restrictions
+@click.option("--weather", type=options.PATH, metavar="FRONTS", help="Use the lowest capacities of these fronts.")
+@click.option("--model", default="vossen-ball", show_default=True, metavar="NAME", help="The trading model.")
+@click.option(
+    "--objective",
+    type=click.Choice(["most", "equal", "balanced", "value"]),
+    default="most",
+    show_default=True,
+    help="The objective of trading.",
+)
+def command(
+    scenario: Path,
+    plan_file: Path | None,
+    offers: Path | None,
+    out: Path,
+    model: str,
+    objective: "Objective",
+    **choices: Any,
+) -> None:
+    """Write an integer program as MPS or LP.
+
+    For a scenario alone it is the program of `plan`. With a plan and offers it is that of `trade`.
+    """
+    from fairsky.files.model import check_model_file, save_model
+    from fairsky.files.offers import load_offers
+    from fairsky.files.result import load_plan
+    from fairsky.files.scenario import load
+    from fairsky.stages.trade import trading_program
+
+    check_model_file(out)
+    if plan_file is None:
+        _refuse({"model", "objective"}, "needs a plan and offers")
+        program = _planning(load(scenario), **choices)
+    elif offers is None:
+        raise click.UsageError("a plan needs OFFERS too; for the program of `plan`, give the scenario alone")
+    else:
+        _refuse(set(choices), "does not apply to trading")
+        plan = load_plan(plan_file, load(scenario))
+        program = trading_program(plan, load_offers(offers, plan), model, objective)
+    save_model(program, out)
+    click.echo(f"Wrote {out}: {program.width:,} variables and {program.height:,} rows")
+
+
+def _planning(day: "Scenario", weather: Path | None, **choices: Any) -> "Model":
+    from fairsky.files.weather import load_weather
+    from fairsky.stages.formulate import formulate
+
+    return formulate(day, load_weather(weather, day) if weather else None, **choices)
+
+
+def _refuse(names: set[str], cause: str) -> None:
+    """Refuse any of these options that the user gave, since the file would not reflect it."""
+    context = click.get_current_context()
+    for option in context.command.params:
+        if option.name in names and context.get_parameter_source(option.name) is click.core.ParameterSource.COMMANDLINE:
+            raise click.UsageError(f"{option.opts[-1]} {cause}")
