@@ -31,4 +31,5 @@ def with_dialect_flags(command: click.Command) -> click.Command:
 
 
 def _is_input(parameter: click.Parameter) -> bool:
-    return isinstance(parameter, click.Argument) and isinstance(parameter.type, click.Path)
+    names_table = isinstance(parameter, click.Argument) or (parameter.metavar or "").endswith(".csv")
+    return names_table and isinstance(parameter.type, click.Path) and parameter.name != "out"

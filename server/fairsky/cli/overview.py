@@ -1,7 +1,6 @@
 """A scenario in a few lines."""
 
 from collections import Counter
-from datetime import UTC
 
 from fairsky.domain.scenario import Scenario
 from fairsky.domain.traffic import Hotspot
@@ -28,6 +27,6 @@ def hotspot_table(scenario: Scenario, hotspots: list[Hotspot]) -> str:
     width = max(len("resource"), *(len(str(spot.resource)) for spot in hotspots))
     lines = [f"  {'resource':{width}}  periods   excess  worst period (UTC)  demand  capacity"]
     for resource, periods, excess, worst, demand, capacity in hotspots:
-        when = f"{scenario.time(worst).astimezone(UTC):%Y-%m-%d %H:%M}"
+        when = f"{scenario.time(worst):%Y-%m-%d %H:%M}"
         lines.append(f"  {resource!s:{width}}  {periods:7,}  {excess:7,}  {when:18}  {demand:6,}  {capacity:8,}")
     return "\n".join(lines)

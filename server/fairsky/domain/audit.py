@@ -1,7 +1,6 @@
 """The rules of a plan, checked flight by flight by code that shares nothing with the model."""
 
 from collections.abc import Collection, Iterator
-from datetime import UTC
 
 from fairsky.domain.capacity import Cell
 from fairsky.domain.errors import AuditError
@@ -57,7 +56,7 @@ def overloads(plan: Plan, changed: Collection[str] | None = None) -> dict[Cell, 
 
 def describe_cell(scenario: Scenario, cell: Cell) -> str:
     """A resource and period in words, such as "ORD:arrival at 2008-04-22 19:15Z"."""
-    return f"{cell[0]} at {scenario.time(cell[1]).astimezone(UTC):%Y-%m-%d %H:%M}Z"
+    return f"{cell[0]} at {scenario.time(cell[1]):%Y-%m-%d %H:%M}Z"
 
 
 def _broken_rules(plan: Plan, flight: Flight) -> Iterator[str]:

@@ -72,7 +72,7 @@ def _periods(start: str, end: str, scenario: Scenario, resource: Resource) -> tu
     if not _CLOCK.fullmatch(start):
         return _span(_moment(start, scenario.start), end, scenario)
     demand = {period: flights for (used, period), flights in traffic(scenario).items() if used == resource}
-    days = {scenario.time(period).astimezone(UTC).date() for period in demand or scenario.horizon[:1]}
+    days = {scenario.time(period).date() for period in demand or scenario.horizon[:1]}
     midnights = [datetime.combine(day, time(), UTC) for day in (*sorted(days), min(days) - timedelta(days=1))]
     spans = [_span(_moment(start, midnight), end, scenario) for midnight in midnights]
     return max(spans, key=lambda span: sum(n for period, n in demand.items() if span[0] <= period < span[1]))

@@ -1,8 +1,12 @@
 """The errors that fairsky raises on purpose."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
+
+_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+_ENDLESS = re.compile(r"(?<!\S)(\S{300})\S+")
 
 
 class FairskyError(Exception):
@@ -11,7 +15,10 @@ class FairskyError(Exception):
 
 @dataclass(frozen=True)
 class Fault:
-    """One thing wrong with an input. `row` counts as a spreadsheet does, from 1 at the top of the file."""
+    """One thing wrong with an input. `row` counts as a spreadsheet does, from 1 at the top of the file.
+
+    A cause may quote the input, so in print its control characters are escaped and endless words are cut short.
+    """
 
     cause: str
     file: str = ""
@@ -20,7 +27,8 @@ class Fault:
 
     def __str__(self) -> str:
         place = ", ".join(filter(None, [self.file, f"row {self.row}" if self.row else "", self.field]))
-        return f"{place}: {self.cause}" if place else self.cause
+        cause = _ENDLESS.sub(r"\1...", _CONTROL.sub(lambda found: ascii(found[0])[1:-1], self.cause))
+        return f"{place}: {cause}" if place else cause
 
 
 class InputError(FairskyError):

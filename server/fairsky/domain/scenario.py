@@ -5,7 +5,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 from functools import cached_property, lru_cache
 from itertools import repeat
 from operator import attrgetter
@@ -51,7 +51,10 @@ class Scenario:
             )
         faults = [*setting_faults(vars(self)), *(Fault(f.cause, field=f.column) for f in flight_faults(self.flights))]
         faults += self._capacity_faults()
-        if faults := faults or list(self._size_faults()):
+        if faults:
+            raise InputError(*faults)
+        object.__setattr__(self, "start", self.start.astimezone(UTC))  # local clocks change, and periods must not
+        if faults := list(self._size_faults()):
             raise InputError(*faults)
 
     def __repr__(self) -> str:

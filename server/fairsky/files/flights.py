@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from datetime import datetime
 from functools import cache, partial
+from itertools import starmap
 from pathlib import Path
 from typing import Any
 
@@ -51,7 +52,7 @@ def read_schedule(path: Path, settings: dict[str, Any] | None) -> Scenario | Non
 
 def write_flights(flights: Iterable[Flight], path: Path) -> None:
     """Write a table of flights."""
-    step = cache(lambda pair: f"{pair[0]}:{pair[1]}")
+    step = cache(lambda sector, minutes: f"{sector}:{minutes}")
     write_table(path, _COLUMNS + _OPTIONAL, [_flight_row(flight, step) for flight in flights])
 
 
@@ -84,12 +85,12 @@ def _step(text: str) -> tuple[str, int]:
     return sector, int(minutes)
 
 
-def _flight_row(flight: Flight, step: Callable[[tuple[str, int]], str]) -> tuple[Any, ...]:
+def _flight_row(flight: Flight, step: Callable[[str, int], str]) -> tuple[Any, ...]:
     return (
         *(flight.name, flight.airline, flight.origin, flight.destination, flight.departure, flight.arrival),
         flight.previous,
         flight.turnaround_minutes if flight.previous or flight.turnaround_minutes else None,
-        " ".join(map(step, map(tuple, flight.route))),
+        " ".join(starmap(step, flight.route)),
         None if flight.weight == 1 else flight.weight,
         flight.cancellation_cost,
         flight.earliest,

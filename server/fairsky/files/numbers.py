@@ -7,10 +7,9 @@ from collections.abc import Callable, Iterable
 
 from fairsky.files.dialect import AmbiguousError, DecimalMark
 
-_GROUPS = r"[1-9]\d{0,2}(?:%s\d{3})+"
 _FORMS: dict[DecimalMark, re.Pattern[str]] = {
-    mark: re.compile(rf"[+-]?(?:\d*|{_GROUPS % f'[ {others}]'})(?:[{sign}]\d*)?(?:[eE][+-]?\d+)?")
-    for mark, sign, others in (("point", ".", ",'"), ("comma", ",", ".'"))
+    "point": re.compile(r"[+-]?(?:\d*|[1-9]\d{0,2}(?:[ ,']\d{3})+)(?:\.\d*)?(?:[eE][+-]?\d+)?"),
+    "comma": re.compile(r"[+-]?(?:\d*|[1-9]\d{0,2}(?:[ .']\d{3})+)(?:,\d*)?(?:[eE][+-]?\d+)?"),
 }
 _PLAIN = {"point": str.maketrans("", "", " ,'"), "comma": str.maketrans(",", ".", " .'")}
 _TYPOGRAPHY = str.maketrans("\N{MINUS SIGN}\N{RIGHT SINGLE QUOTATION MARK}", "-'")

@@ -192,7 +192,7 @@ def _order(stamps: Iterable[_Stamp], wanted: date | None) -> DateOrder | None:
         return proven
     if all(text.endswith(" 12:00:00 AM") for text in texts):  # as BTS itself writes them
         return "month-first"
-    return date_order(texts, wanted and datetime.combine(wanted, time()))
+    return date_order(texts, datetime.combine(wanted, time()) if wanted else None)
 
 
 def _settled(stamp: _Stamp, order: DateOrder | None, text: str) -> DateOrder | None:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import UTC
 from pathlib import Path
 
 import tomli_w
@@ -16,7 +15,6 @@ from fairsky.files.flights import read_schedule, write_flights
 from fairsky.files.folder import staged_folder
 from fairsky.files.source import locate, refuse
 from fairsky.files.toml import read_settings
-from fairsky.files.toml import read_toml as read_toml
 
 
 def load(folder: str | Path) -> Scenario:
@@ -49,7 +47,7 @@ def save_scenario(scenario: Scenario, out: str | Path) -> None:
 def write_scenario(scenario: Scenario, folder: Path) -> None:
     """Write a scenario's three files into `folder`, which the caller has staged."""
     folder.mkdir(exist_ok=True)
-    settings = {"start": scenario.start.astimezone(UTC), **{key: getattr(scenario, key) for key in SETTINGS}}
+    settings = {"start": scenario.start, **{key: getattr(scenario, key) for key in SETTINGS}}
     settings |= {"description": scenario.description} if scenario.description else {}
     (folder / "scenario.toml").write_text(tomli_w.dumps(settings), encoding="utf-8")
     write_flights(scenario.flights, folder / "flights.csv")
