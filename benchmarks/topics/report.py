@@ -18,12 +18,16 @@ def tables(scratch: Path) -> Iterator[Table]:
     rows = [
         ["Size", f"{page.stat().st_size / 1e6:.1f} MB", "15 MB"],
         ["Writing, whole command", f"{written.seconds:.1f} s", "10 s"],
-        ["Opening, until the last picture is drawn", _opening(page) if CHROMIUM else "no Chromium", "3 s"],
+        *(_opening(page) if CHROMIUM else []),
     ]
     yield Table("report", ["`national`", "Measured", "Target"], rows)
 
 
-def _opening(page: Path) -> str:
+def _opening(page: Path) -> list[list[str]]:
     with chromium() as browser:
         time.sleep(_BROWSER_START_SECONDS)
-        return f"{browser.open(page):.1f} s"
+        last, first = browser.open(page), browser.evaluate("Number(document.body.dataset.answered)") / 1000
+    return [
+        ["Opening, until the first screen is drawn", f"{first:.1f} s", "3 s"],
+        ["Opening, until the last picture is drawn", f"{last:.1f} s", "3 s"],
+    ]

@@ -60,7 +60,7 @@ def test_names_stay_text_on_a_phone(show, hostile):
     page = show(hostile, 375)
     assert page("[window.hacked ?? 0, document.querySelectorAll('body img, body b').length]") == [0, 0]
     assert page("document.querySelector('#flights tbody td').textContent") == HOSTILE
-    assert page("document.querySelector('#answer .ytick').textContent").strip() == HOSTILE
+    assert HOSTILE in page("[...document.querySelectorAll('#answer .ytick')].map((tick) => tick.textContent.trim())")
 
 
 def test_a_frontier_is_drawn(show, curve):

@@ -95,7 +95,7 @@ def _grid(keys: Mapping[str, Any]) -> dict[str, list[Any]]:
 
 
 def _faults(keys: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
-    checks = []
+    checks: list[tuple[str, Any, Callable[[Any], bool], str]] = []
     for key, value in keys.items():
         if key == "fairness" and isinstance(value, Mapping):
             checks += [(f"fairness.{metric}", weight, *_AMOUNT) for metric, weight in value.items()]

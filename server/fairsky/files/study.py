@@ -30,7 +30,7 @@ def load_study(path: Path, days: Sequence[Path] = ()) -> tuple[dict[str, Path], 
     return {str(day): day for day in days} or _matches(path, patterns), settings
 
 
-def _matches(path: Path, patterns: object) -> dict[str, Path]:
+def _matches(path: Path, patterns: Any) -> dict[str, Path]:
     listed = patterns if isinstance(patterns, list) else [patterns]
     if not listed or not all(isinstance(pattern, str) for pattern in listed):
         raise InputError(Fault('must list scenario folders, such as ["days/*"]', str(path), field="days"))

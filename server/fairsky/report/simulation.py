@@ -14,6 +14,7 @@ def simulation_page(simulation: Simulation, airline: str | None) -> Page:
     """How each strategy fared, on average, at worst and in every outcome. An airline sees no costs."""
     scores, outcomes = simulation.scores, len({trial.outcome for trial in simulation.trials})
     shown = [figure for figure in _FIGURES if airline is None or figure != "cost"]
+    drawn = [figure for figure in shown if any(getattr(trial, figure) for trial in simulation.trials)] or shown[:1]
     names = [str(score.strategy) for score in scores]
     kinds = ("Mean", BLUE, "mean"), ("Worst", GREY, "worst")
     charts = [
@@ -23,7 +24,7 @@ def simulation_page(simulation: Simulation, airline: str | None) -> Page:
             [(name, colour, [getattr(score, f"{kind}_{figure}") for score in scores]) for name, colour, kind in kinds],
             ",.1~f",
         )
-        for figure in shown
+        for figure in drawn
     ]
     fields = {f"{kind}_{each}": f"{_FIGURES[each]}, {kind}" for each in shown for _, _, kind in kinds}
     fields = {"strategy": "Strategy", **fields, "overloaded_outcomes": "Outcomes overloaded"}
@@ -38,7 +39,7 @@ def simulation_page(simulation: Simulation, airline: str | None) -> Page:
     ]
     sections = [
         Section("answer", title, lead, charts=charts, tables=[table], note=note),
-        Section("outcomes", "Outcome by outcome", charts=[_outcomes(simulation, shown[0])]),
+        Section("outcomes", "Outcome by outcome", charts=[_outcomes(simulation, drawn[0])]),
     ]
     return Page("Planning under uncertain weather", f"{counted(outcomes, 'outcome')} of the weather.", sections, alerts)
 
@@ -79,7 +80,7 @@ def _outcomes(simulation: Simulation, figure: str) -> Chart:
         )
     values = [getattr(trial, figure) for trial in simulation.trials]
     scale = {"type": "log"} if 0 < 20 * min(values) < max(values) else {"rangemode": "tozero"}
-    layout = {"xaxis": {"title": {"text": "Outcome"}}, "yaxis": scale, "showlegend": True}
+    layout = {"xaxis": {"title": {"text": "Outcome"}, "type": "category"}, "yaxis": scale, "showlegend": True}
     marked = ", with a red cross where capacity is passed" if any(t.overload for t in simulation.trials) else ""
     return Chart(
         _FIGURES[figure] + (" on a logarithmic scale" if "type" in scale else "") + marked, traces, layout, 400

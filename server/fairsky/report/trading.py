@@ -1,19 +1,19 @@
 """What a round of trading did."""
 
-from collections import Counter
 from collections.abc import Mapping
 
 from fairsky.domain.result import Sheet
 from fairsky.report.parts import BLUE, GREY, Card, Record, Section, bars, counted
 
 _TRADES = {
-    "offer": "Offer",
+    "offer": "Executed",
     "airline": "Airline",
-    "up_flight": "Flight moved up",
-    "up_minutes": "Minutes",
-    "down_flight": "Flight moved down",
-    "down_minutes": "Minutes",
+    "up_flight": "Moved up",
+    "up_minutes": "Min",
+    "down_flight": "Moved down",
+    "down_minutes": "Min",
 }
+_UNTRADED = {"offer": "Not executed", "airline": "Airline", "reason": "Why"}
 
 
 def trading_section(tables: Mapping[str, list[Record]], airline: str | None) -> Section:
@@ -39,8 +39,9 @@ def trading_section(tables: Mapping[str, list[Record]], airline: str | None) -> 
         bars("Flights on time, gained by trading", names, [("Gained", BLUE, gained)], "+,"),
     ]
     sheets = [
-        Sheet(list(_TRADES.values()), [[row[name] for name in _TRADES] for row in trades]),
-        Sheet(["Why an offer was not executed", "Offers"], Counter(row["reason"] for row in untraded).most_common()),
+        Sheet(list(columns.values()), [[row[name] for name in columns] for row in rows])
+        for columns, rows in ((_TRADES, trades), (_UNTRADED, untraded))
+        if rows
     ]
     cards = [
         Card("Offers executed", f"{len(trades):,}", f"of {offers:,}"),
@@ -49,4 +50,4 @@ def trading_section(tables: Mapping[str, list[Record]], airline: str | None) -> 
     ]
     lead = f"{len(trades):,} of {counted(offers, 'offer')} executed. Each moves one flight up and lets another go down."
     note = "" if airline else "These figures are for the airlines that made offers."
-    return Section("trading", "Trading", lead, cards, charts, [sheet for sheet in sheets if sheet.rows], note)
+    return Section("trading", "Trading", lead, cards, charts, sheets, note)

@@ -1,21 +1,39 @@
 // The flight table. Only the rows on show are in the page, so a national day stays quick.
 steps.push(() => {
-  const flights = dataOf("flights").rows.map(([name, airline, from, to, leaves, lands, ground, delay, slot, reason]) => ({
-    name, airline, from, to, slot, reason,
-    leaves: leaves + ground,
-    lands: lands + delay,
-    delay: delay ?? Infinity,
-    airborne: delay - ground,
-    words: [name, airline, from, to, slot, reason, delay === null ? "cancelled" : ""].join(" ").toLowerCase(),
-  }));
+  const flights = dataOf("flights").rows.map(
+    ([name, airline, from, to, leaves, lands, ground, delay, slot, reason]) => ({
+      name,
+      airline,
+      from,
+      to,
+      slot,
+      reason,
+      leaves: leaves + ground,
+      lands: lands + delay,
+      delay: delay ?? Infinity,
+      airborne: delay - ground,
+      words: [name, airline, from, to, slot, reason, delay === null ? "cancelled" : ""].join(" ").toLowerCase(),
+    }),
+  );
   const time = (minutes) => new Date(minutes * 60000).toISOString().slice(8, 16).replace("T", " ");
   const minutes = (value) => (value === Infinity ? "cancelled" : value ? `${value} min` : "");
   const columns = [
-    ["name", "Flight"], ["delay", "Delay", minutes], ["airline", "Airline"], ["from", "From"], ["to", "To"],
-    ["leaves", "Departure", time], ["lands", "Arrival", time], ["airborne", "In the air", minutes],
-    ["slot", "Slot"], ["reason", "Reason"],
+    ["name", "Flight"],
+    ["delay", "Delay", minutes],
+    ["airline", "Airline"],
+    ["from", "From"],
+    ["to", "To"],
+    ["leaves", "Departure", time],
+    ["lands", "Arrival", time],
+    ["airborne", "In the air", minutes],
+    ["slot", "Slot"],
+    ["reason", "Reason"],
   ];
-  const kinds = { all: () => true, delayed: (f) => f.delay > 0 && f.delay < Infinity, cancelled: (f) => f.delay === Infinity };
+  const kinds = {
+    all: () => true,
+    delayed: (f) => f.delay > 0 && f.delay < Infinity,
+    cancelled: (f) => f.delay === Infinity,
+  };
   const [search, kind, count, head, body, more] = ["input", "select", "output", "thead tr", "tbody", ".more"].map(
     (selector) => document.querySelector(`#flights ${selector}`),
   );
@@ -37,7 +55,9 @@ steps.push(() => {
   function sortBy(index, descending) {
     const [key] = columns[index];
     flights.sort((a, b) => ((a[key] > b[key]) - (a[key] < b[key])) * (descending ? -1 : 1));
-    [...head.children].forEach((cell, i) => (cell.ariaSort = i !== index ? null : descending ? "descending" : "ascending"));
+    [...head.children].forEach(
+      (cell, i) => (cell.ariaSort = i !== index ? null : descending ? "descending" : "ascending"),
+    );
     show();
   }
 

@@ -24,7 +24,13 @@ function drawLoad(node, resource) {
   const [scheduled, planned] = ["scheduled", "planned"].map((which) => periods.map((p) => loadAt(resource, p, which)));
   const excess = scheduled.map((flights, i) => Math.max(0, flights - (capacity[i] ?? flights)));
   const bar = { type: "bar", x, offset: 0, width: day.minutes * 54000 };
-  const line = (name, y, tint, width) => ({ name, x, y, mode: "lines", line: { shape: "hv", color: colour(tint), width } });
+  const line = (name, y, tint, width) => ({
+    name,
+    x,
+    y,
+    mode: "lines",
+    line: { shape: "hv", color: colour(tint), width },
+  });
   const traces = [
     { ...bar, name: "Scheduled", y: scheduled, marker: { color: "#cfd6de" } },
     { ...bar, base: capacity, y: excess, marker: { color: colour("red") }, hoverinfo: "skip" },

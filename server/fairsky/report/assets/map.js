@@ -4,11 +4,18 @@ steps.push(() => {
   const [button, slider, clock] = document.querySelector("#map .controls").children;
   const nodes = document.querySelectorAll("#map .chart");
   const tints = [colour("grey"), colour("blue"), colour("orange"), colour("red")];
-  const byName = (isSector) => Map.groupBy(day.resources.filter((r) => (r.kind === "sector") === isSector), (r) => r.name);
-  const spots = (places, groups) => places.filter(([name]) => groups.has(name)).map(([name, [x, y]]) => {
-    const resources = groups.get(name);
-    return { name, x, y, resources, traffic: resources.flatMap((r) => r.scheduled).reduce((a, b) => a + b) };
-  });
+  const byName = (isSector) =>
+    Map.groupBy(
+      day.resources.filter((r) => (r.kind === "sector") === isSector),
+      (r) => r.name,
+    );
+  const spots = (places, groups) =>
+    places
+      .filter(([name]) => groups.has(name))
+      .map(([name, [x, y]]) => {
+        const resources = groups.get(name);
+        return { name, x, y, resources, traffic: resources.flatMap((r) => r.scheduled).reduce((a, b) => a + b) };
+      });
   const [fields, cells] = [spots(airports, byName(false)), spots(sectors, byName(true))];
   const busiest = fields.toSorted((a, b) => b.traffic - a.traffic);
 
@@ -57,27 +64,40 @@ steps.push(() => {
     const period = slider.valueAsNumber;
     clock.value = `${timeOf(period).slice(0, 16).replace("T", " ")}Z`;
     slider.ariaValueText = clock.value;
-    return Promise.all(["scheduled", "planned"].map((which, side) => {
-      const scale = nodes[side].clientWidth / 560;
-      const squares = (states) => ({ symbol: "square", size: 21 * scale, opacity: states.map((s) => [0.22, 0.45, 0.7, 0.8][s.level]), line: { width: 0 } });
-      const size = (each) => (4 + 13 * Math.sqrt(each.traffic / busiest[0].traffic)) * scale;
-      const circles = (states) => ({ size: states.map(size), opacity: 1, line: { color: "#fff", width: 0.7 } });
-      return draw(nodes[side], [ground, layer(cells, period, which, squares), layer(fields, period, which, circles), names], {
-        margin: { l: 0, r: 0, t: 0, b: 0 },
-        showlegend: false,
-        uirevision: "kept",
-        xaxis: { visible: false, range: [...across] },
-        yaxis: { visible: false, range: [...up], scaleanchor: "x", scaleratio: stretch },
-      });
-    }));
+    return Promise.all(
+      ["scheduled", "planned"].map((which, side) => {
+        const scale = nodes[side].clientWidth / 560;
+        const squares = (states) => ({
+          symbol: "square",
+          size: 21 * scale,
+          opacity: states.map((s) => [0.22, 0.45, 0.7, 0.8][s.level]),
+          line: { width: 0 },
+        });
+        const size = (each) => (4 + 13 * Math.sqrt(each.traffic / busiest[0].traffic)) * scale;
+        const circles = (states) => ({ size: states.map(size), opacity: 1, line: { color: "#fff", width: 0.7 } });
+        return draw(
+          nodes[side],
+          [ground, layer(cells, period, which, squares), layer(fields, period, which, circles), names],
+          {
+            margin: { l: 0, r: 0, t: 0, b: 0 },
+            showlegend: false,
+            uirevision: "kept",
+            xaxis: { visible: false, range: [...across] },
+            yaxis: { visible: false, range: [...up], scaleanchor: "x", scaleratio: stretch },
+          },
+        );
+      }),
+    );
   }
 
   let timer;
   button.onclick = () => {
-    timer = timer ? clearInterval(timer) : setInterval(() => {
-      slider.value = slider.value === slider.max ? slider.min : slider.valueAsNumber + 1;
-      show();
-    }, 350);
+    timer = timer
+      ? clearInterval(timer)
+      : setInterval(() => {
+          slider.value = slider.value === slider.max ? slider.min : slider.valueAsNumber + 1;
+          show();
+        }, 350);
     button.textContent = timer ? "Pause" : "Play";
   };
   slider.min = Math.min(...day.resources.map((resource) => resource.periods[0]));
@@ -103,6 +123,14 @@ function landTrace({ step, x, y }) {
   const [left, bottom] = [Math.min(...x), Math.min(...y)];
   const z = Array.from({ length: Math.max(...y) - bottom + 1 }, () => Array(Math.max(...x) - left + 1).fill(0));
   x.forEach((column, i) => (z[y[i] - bottom][column - left] = 1));
-  const scale = { colorscale: [[0, "#fff"], [1, "#edf0ea"]], zmin: 0, zmax: 1, showscale: false };
+  const scale = {
+    colorscale: [
+      [0, "#fff"],
+      [1, "#edf0ea"],
+    ],
+    zmin: 0,
+    zmax: 1,
+    showscale: false,
+  };
   return { type: "heatmap", z, x0: left * step, y0: bottom * step, dx: step, dy: step, hoverinfo: "skip", ...scale };
 }

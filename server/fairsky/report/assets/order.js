@@ -25,7 +25,8 @@ function drawOrder(node, airport) {
   spread(flights, "due", "planned");
   spread(flights, "planned", "due");
   assignRoles(flights);
-  const describe = (f) => `${f.name ? plain(f.name) : "Another airline"}: ${(f.planned - f.due) * day.minutes} minutes late`;
+  const describe = (f) =>
+    `${f.name ? plain(f.name) : "Another airline"}: ${(f.planned - f.due) * day.minutes} minutes late`;
   const traces = ["grey", "blue", "orange"].map((role) => {
     const own = flights.filter((flight) => flight.role === role);
     return {
@@ -46,7 +47,14 @@ function drawOrder(node, airport) {
     showlegend: false,
     dragmode: "pan",
     xaxis: { ...timeAxis(), range: [timeOf(start), timeOf(start + periods)], rangeslider: { thickness: 0.12 } },
-    yaxis: { tickvals: [0, 1], ticktext: ["Planned ", "Scheduled "], range: [-0.04, 1.04], fixedrange: true },
+    yaxis: {
+      showgrid: false,
+      tickvals: [0, 1],
+      ticktext: ["Planned", "Scheduled"],
+      tickangle: -90,
+      range: [-0.1, 1.12],
+      fixedrange: true,
+    },
   });
 }
 

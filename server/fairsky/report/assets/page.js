@@ -33,6 +33,7 @@ const steps = [...document.querySelectorAll("script.figure")].map(
 async function drawAll() {
   for (const step of steps) {
     await step();
+    document.body.dataset.answered ??= Math.round(performance.now());
     await new Promise((resume) => setTimeout(resume));
   }
   document.body.dataset.drawn = Math.round(performance.now());
