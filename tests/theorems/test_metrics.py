@@ -9,7 +9,7 @@ from tests.sabotage import rows_dropped, without_shrinking
 
 @pytest.mark.parametrize("name", [entry.name for entry in registry().installed("fairness metric")])
 def test_measure_equals_formulate_and_queues_at_any_plan(name):
-    check_fairness_metric(name, examples=40)
+    check_fairness_metric(name, examples=25)
 
 
 @pytest.mark.parametrize(

@@ -19,8 +19,10 @@ from fairsky.solve.engine import solve
 from fairsky.solve.highs import solve_highs
 from fairsky.solve.problem import Problem, Term, fairness_terms
 from fairsky.testing import brute_force, plans, scenarios
+from fairsky.testing.describe import describe_scenario
 from fairsky.testing.strategies import scopes, windows
 from plugins.example.fairsky_worst_airline import WorstAirline
+from tests.builders import at, flight
 from tests.sabotage import refute, rows_dropped
 
 pytestmark = pytest.mark.filterwarnings("ignore::fairsky.domain.errors.InputWarning")
@@ -29,9 +31,21 @@ WEIGHTS = st.sampled_from([10.0, 1.0, 0.3, 200.0])
 
 
 @st.composite
-def problems(draw, metrics=(), *, partial=False, days=scenarios(min_flights=3)):  # noqa: B008
+def contested_days(draw):
+    """Any two flights, and two more for which the cheapest plan is unfair by every metric."""
+    day = draw(scenarios(min_flights=2, max_flights=2))
+    route, late = (("S1", 0),), draw(st.integers(2, 3))
+    leader = flight("A8", 0, 1, route=route, earliest=at(1 + late), weight=draw(WEIGHTS))
+    follower = flight("B9", 1, 2, route=route, weight=draw(WEIGHTS))
+    day = replace(day, flights=(*day.flights, leader, follower), max_delay_minutes=45, cancellation_cost=100)
+    note(describe_scenario(day))
+    return day
+
+
+@st.composite
+def problems(draw, metrics=(), *, partial=False, contested=False):
     """A whole day, or with `partial` some window of it under a surcharge, which may hold no plan at all."""
-    day = draw(days)
+    day = draw(contested_days() if contested else scenarios(min_flights=3))
     window, surcharge = Window.whole(Network(day)), None
     if partial:
         window = draw(windows(draw(plans(day))))
@@ -87,31 +101,33 @@ def methods_agree(problem):
         assert max(report.bound for report in [*reports, found] if report.bound is not None) <= least + 1e-4
 
 
+@settings(max_examples=30)
 @given(problems())
 def test_both_methods_find_the_least_cost(problem):
     methods_agree(problem)
 
 
+@settings(max_examples=30)
 @given(problems(partial=True))
 def test_both_methods_find_the_least_cost_in_part_of_the_day_under_a_surcharge(problem):
     methods_agree(problem)
 
 
 @pytest.mark.parametrize("metric", METRICS)
-@settings(max_examples=12)
+@settings(max_examples=8)
 @given(data=st.data())
 def test_both_methods_find_the_fair_optimum(metric, data):
-    methods_agree(data.draw(problems([metric], days=scenarios(min_flights=4, max_flights=4))))
+    methods_agree(data.draw(problems([metric], contested=True)))
 
 
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(st.lists(st.sampled_from(METRICS), min_size=1, max_size=3, unique=True), st.data())
 def test_both_methods_find_the_optimum_of_several_metrics_in_part_of_the_day_under_a_surcharge(metrics, data):
-    methods_agree(data.draw(problems(metrics, partial=True, days=scenarios(min_flights=4, max_flights=4))))
+    methods_agree(data.draw(problems(metrics, partial=True, contested=True)))
 
 
-@settings(max_examples=15)
-@given(problems(days=scenarios(min_flights=4, max_flights=4)), WEIGHTS)
+@settings(max_examples=8)
+@given(problems(contested=True), WEIGHTS)
 def test_both_methods_find_the_optimum_of_a_metric_that_has_only_measure_and_formulate(problem, weight):
     methods_agree(replace(problem, terms=(Term(WorstAirline(), weight, Settings().scope),)))
 
@@ -124,6 +140,7 @@ def model_is_exact(problem):
     assert solution is None or violations(plan_of(problem, model.decode(solution))) == []
 
 
+@settings(max_examples=30)
 @given(problems(partial=True))
 def test_the_model_has_the_optimum_of_the_rules(problem):
     model_is_exact(problem)

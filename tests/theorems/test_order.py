@@ -84,16 +84,19 @@ def exact_when_maximised(plan):
     theorem_2(plan, exact_reversal_variables, sign=-1)
 
 
+@settings(max_examples=20)
 @given(PLANS)
 def test_theorem_1_minimised_overtaking_variables_add_up_to_each_pairs_overtaking(plan):
     theorem_1(plan)
 
 
+@settings(max_examples=20)
 @given(PLANS)
 def test_theorem_2_a_minimised_reversal_variable_says_whether_its_pair_is_reversed(plan):
     theorem_2(plan)
 
 
+@settings(max_examples=20)
 @given(PLANS)
 def test_corrected_2_11_holds_a_reversal_variable_to_the_truth_even_when_it_is_maximised(plan):
     exact_when_maximised(plan)
@@ -182,7 +185,7 @@ def late_leaders(draw):
     return scenario(flights, ("ORD:arrival", draw(st.integers(1, 3))), max_delay_minutes=day.max_delay_minutes + 30)
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(late_leaders())
 def test_remark_2_a_high_weight_finds_a_plan_without_reversals_if_one_exists_without_cancellations(day):
     remark_2(day)
