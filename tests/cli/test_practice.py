@@ -113,7 +113,7 @@ def test_a_plan_from_elsewhere_is_revised_against_its_previous_scenario(run, tmp
 
 
 def test_an_overloaded_revision_exits_1_lists_its_flights_and_cannot_be_compressed(cli, tmp_path):
-    done = cli(*["revise", "day", "first/plan.csv", "--now", "2030-06-01T00:40Z", "--cut", "ORD:arrival=0", "--out", "second"])
+    done = cli("revise", "day", "first", "--now", "2030-06-01T00:40Z", "--cut", "ORD:arrival=0", "--out", "second")
     assert done.exit_code == 1
     assert json.loads((tmp_path / "second/summary.json").read_text())["status"] == "overloaded"
     assert [row["flights"] for row in rows(tmp_path / "second/overloads.csv")] == ["A1"]

@@ -42,6 +42,8 @@ class _Ration:
         self.room: list[int] = network.capacity.ravel().tolist()
         self.scheduled, self.edges = _scheduled_cells(network)
         self.least, self.most = window.least.tolist(), window.most.tolist()
+        self.floor = np.maximum.reduceat(window.least, network.takeoff).tolist()
+        self.ceiling = np.minimum.reduceat(window.most, network.takeoff).tolist()
         self.may_fly, self.may_cancel = window.may_fly.tolist(), window.may_cancel.tolist()
         self.takeoff, self.landing = network.takeoff.tolist(), network.landing.tolist()
         self.previous, self.slack = network.previous.tolist(), network.slack.tolist()
@@ -56,7 +58,8 @@ class _Ration:
                 self._take(cells, 1)
 
     def place(self, flight: int) -> None:
-        self._take(self.reserved.pop(flight, []), -1)
+        if flight in self.reserved:
+            self._take(self.reserved[flight], -1)
         first, end, cancelled = self.takeoff[flight], self.landing[flight] + 1, self.network.cancelled
         ready = self.least[first]
         if self.previous[flight] >= 0:
@@ -64,6 +67,12 @@ class _Ration:
             ready = cancelled if inbound == cancelled else max(ready, inbound - self.slack[flight])
         if not self.may_fly[flight] or ready == cancelled:
             return
+        if self.floor[flight] <= ready <= self.ceiling[flight]:  # most flights fit at once, so that is tried directly
+            cells = self._shifted(flight, ready)
+            if self._fits(cells):
+                self.timing[first:end] = [ready] * (end - first)
+                self._take(cells, 1)
+                return
         for delays, anyhow in self._trajectories(flight, ready):
             cells = self._cells(flight, delays)
             if anyhow or self._fits(cells):
@@ -75,7 +84,7 @@ class _Ration:
         """The ways to fly in order of preference, and whether one is the last resort."""
         span = slice(self.takeoff[flight], self.landing[flight] + 1)
         floor, ceiling = self.least[span], self.most[span]
-        for ground in range(ready, min(ceiling) + 1):
+        for ground in range(ready, self.ceiling[flight] + 1):
             yield _held(floor, 0, ground), False
         if not self.may_cancel[flight]:
             earliest = _held(floor, 0, min(ready, ceiling[0]))
@@ -85,9 +94,13 @@ class _Ration:
                         yield _held(earliest, mark, delay), False
             yield earliest, True
 
+    def _shifted(self, flight: int, delay: int) -> list[int]:
+        cells = self.scheduled[self.edges[flight] : self.edges[flight + 1]]
+        return [cell + delay for cell in cells] if delay else cells
+
     def _cells(self, flight: int, delays: list[int]) -> list[int]:
-        if (delay := delays[0]) == delays[-1]:
-            return [cell + delay for cell in self.scheduled[self.edges[flight] : self.edges[flight + 1]]]
+        if delays[0] == delays[-1]:
+            return self._shifted(flight, delays[0])
         network = self.network
         return [
             network.resource_index[resource] * network.periods + period - network.first_period

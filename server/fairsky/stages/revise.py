@@ -1,9 +1,11 @@
 """Revision: the plan in force meets new capacities or flights."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from datetime import datetime
+from operator import attrgetter
+from typing import Any
 
 import numpy as np
 
@@ -13,7 +15,7 @@ from fairsky.domain.fit import fits, refuse
 from fairsky.domain.plan import Plan
 from fairsky.domain.program import Program
 from fairsky.domain.result import Result, relative_gap
-from fairsky.domain.scenario import Scenario
+from fairsky.domain.scenario import Delays, Scenario
 from fairsky.model.arrays import Floats, Ints
 from fairsky.model.network import Network
 from fairsky.solve.clock import Clock, OnProgress, ShouldStop
@@ -67,8 +69,7 @@ def revise(
     surcharge = _stability(network, network.timing(stands), stability_cost)
     problem = Problem(framed.roomy(held_capacity(plan, network)), fairness_terms(base.settings), surcharge)
     solution = solve(problem, clock, gap=gap, starts=[framed.start], seed=seed)
-    revised = base.replanned(network.delays(solution.timing))
-    changes = comparison(plan, revised)
+    revised, changes = _adopted(plan, base, network.delays(solution.timing))
     changes["details"]["revision"] = {
         "now": now.isoformat(),
         "objective": solution.objective,
@@ -86,13 +87,23 @@ def _faults(**amounts: float) -> Iterator[Fault]:
 
 def _nothing_new(plan: Plan, base: Plan) -> bool:
     same_program = replace(base.settings.program, now=None) == replace(plan.settings.program, now=None)
-    return same_program and _facts(base.scenario) == _facts(plan.scenario)
+    return same_program and base.scenario.capacities == plan.scenario.capacities and _same_day(plan, base)
 
 
-def _facts(scenario: Scenario) -> tuple[object, ...]:
-    """All that bears on a plan, in no particular order."""
-    rules = scenario.max_delay, scenario.airborne_cost, scenario.epsilon, scenario.cancellation_cost
-    return rules, scenario.capacities, scenario.by_name
+def _same_day(plan: Plan, base: Plan) -> bool:
+    """Whether the scenarios have the same costs and flights, in whatever order."""
+    facts = attrgetter("max_delay", "airborne_cost", "epsilon", "cancellation_cost", "by_name")
+    return bool(facts(plan.scenario) == facts(base.scenario))
+
+
+def _adopted(plan: Plan, base: Plan, delays: Mapping[str, Delays | None]) -> tuple[Plan, dict[str, Any]]:
+    """The revised plan and what changed. Where only capacities are new, only the flights that move are looked at."""
+    if not _same_day(plan, base):
+        revised = base.replanned(delays)
+        return revised, comparison(plan, revised)
+    moved = {name: new for name, new in delays.items() if new != plan.delays[name]}
+    revised = plan.moved(moved, scenario=base.scenario, settings=base.settings).with_slots()
+    return revised, comparison(plan, revised, moved)
 
 
 def _stability(network: Network, timing: Ints, cost: float) -> Floats:
