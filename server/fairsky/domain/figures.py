@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
+from functools import cache
 from typing import NamedTuple
 
 from fairsky.domain.plan import Plan
@@ -27,11 +28,11 @@ class Reversal(NamedTuple):
 
 def landings(plan: Plan, scope: Scope) -> list[list[Passage]]:
     """The queue of flown flights at each airport of the scope."""
-    queues = defaultdict(list)
+    queues, marks, passage = defaultdict(list), plan.scenario.marks, cache(Passage)
     for flight in plan.scenario.flights:
         if delays := plan.delays[flight.name]:
-            due = plan.scenario.marks[flight.name][-1]
-            queues[flight.destination].append(Passage(due, due + delays[-1], flight.airline))
+            due = marks[flight.name][-1]
+            queues[flight.destination].append(passage(due, due + delays[-1], flight.airline))
     return [queues[airport] for airport in (queues if scope.airports is None else scope.airports)]
 
 
@@ -49,10 +50,10 @@ def entries(plan: Plan, scope: Scope) -> list[list[Passage]]:
 def reversals(queues: Iterable[list[Passage]]) -> Iterator[Reversal]:
     """The pairs in which the flight scheduled in a strictly later period is planned in a strictly earlier one."""
     for queue in queues:
-        cohorts = sorted(Counter(queue).items())
+        held_up = Counter([passage[:2] for passage in queue if passage.planned > passage.due + 1])
+        cohorts = sorted(Counter(queue).items()) if held_up else []
         dues = [passage.due for passage, _ in cohorts]
-        for late, overtaken in Counter(passage[:2] for passage in queue if passage.planned > passage.due + 1).items():
-            due, planned = late
+        for (due, planned), overtaken in held_up.items():
             for other, overtaking in cohorts[bisect_right(dues, due) : bisect_right(dues, planned - 1)]:
                 if other.planned < planned:
                     yield Reversal(overtaken * overtaking, planned - other.planned, other.airline)

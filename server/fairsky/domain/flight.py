@@ -126,6 +126,8 @@ def _route_fault(flight: Flight) -> str:
 
 
 def _loops(flights: Sequence[Flight], positions: dict[str, int]) -> Iterator[FlightFault]:
+    if all(positions.get(flight.previous, -1) < i for i, flight in enumerate(flights) if flight.previous):
+        return  # in a schedule that is in order, every connection points up the list
     reached_from: dict[int, int] = {}
     for origin in range(len(flights)):
         trail: list[int] = []

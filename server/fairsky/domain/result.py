@@ -94,7 +94,6 @@ def plan_sheet(plan: Plan) -> Sheet:
 
 def _plan_rows(plan: Plan) -> Iterator[tuple[Any, ...]]:
     length, slots = plan.scenario.period_minutes, plan.ledger.by_flight
-    wait = cache(lambda minutes: timedelta(minutes=minutes))
     spelled = cache(lambda delays: " ".join([str(delay * length) for delay in delays]))
     for flight in plan.scenario.flights:
         who, why = (flight.airline, flight.origin, flight.destination), reason(plan, flight)
@@ -103,5 +102,7 @@ def _plan_rows(plan: Plan) -> Iterator[tuple[Any, ...]]:
             continue
         ground, arrival = delays[0] * length, delays[-1] * length
         sectors, slot = spelled(tuple(delays[: len(flight.route)])), slots.get(flight.name)
-        times = flight.departure + wait(ground), flight.arrival + wait(arrival)
+        times = flight.departure, flight.arrival
+        if arrival:
+            times = times[0] + timedelta(minutes=ground), times[1] + timedelta(minutes=arrival)
         yield flight.name, "flown", ground, arrival, sectors, *who, *times, slot.name if slot else "", why

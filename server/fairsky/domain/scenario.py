@@ -172,6 +172,8 @@ class Scenario:
         """What `delays` cost a flight. None stands for its cancellation."""
         if delays is None:
             return self.cancellation_cost if flight.cancellation_cost is None else flight.cancellation_cost
+        if not delays[-1]:
+            return 0.0
         arrival, ground = math.pow(delays[-1], 1 + self.epsilon), math.pow(delays[0], 1 + self.epsilon)
         return flight.weight * (self.airborne_cost * arrival - (self.airborne_cost - 1) * ground)
 

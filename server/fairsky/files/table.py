@@ -1,12 +1,11 @@
 """The one reader and writer of tables."""
 
-import csv
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from difflib import get_close_matches
-from itertools import chain
+from itertools import chain, zip_longest
 from pathlib import Path
 from typing import Any
 
@@ -108,18 +107,24 @@ def _check_header(path: Path, records: Records, required: Sequence[str], optiona
 
 def write_table(path: Path, columns: Sequence[str], rows: Iterable[Iterable[Any]]) -> None:
     """Write a CSV file that reads back unchanged, and in which no text can act as a spreadsheet formula."""
-    table = [tuple(columns), *map(tuple, rows)]
-    values = set(chain.from_iterable(table))
-    forms: dict[Any, str] = {time: _stamp(time) for time in values if isinstance(time, datetime)}
-    texts = [text for text in values if isinstance(text, str)]
-    forms |= {text: "'" + text for text in filter(_needs_guard, texts)}
-    line_end = "\r\n" if "\r" in "".join(texts) else "\n"  # csv quotes only the line ends that it writes itself
-    with path.open("w", newline="", encoding="utf-8") as file:
-        csv.writer(file, lineterminator=line_end).writerows(map(forms.get, row, row) for row in table)
+    fields = map(_fields, zip_longest(columns, *rows))
+    path.write_text("\n".join(map(",".join, zip(*fields, strict=True))) + "\n", encoding="utf-8", newline="")
 
 
-def _needs_guard(text: str) -> bool:
-    return text.startswith(_FORMULA_STARTS) or text != (text.strip() if text.isascii() else cell_text(text))
+def _fields(column: Sequence[Any]) -> Iterator[str]:
+    """A column as it is written. Most values recur, so each is spelled out only once."""
+    return map({value: _field(value) for value in set(column)}.__getitem__, column)
+
+
+def _field(value: Any) -> str:
+    if isinstance(value, datetime):
+        return _stamp(value)
+    text = "" if value is None else str(value)
+    if isinstance(value, str) and (text.startswith(_FORMULA_STARTS) or cell_text(text) != text):
+        text = "'" + text
+    if "," in text or '"' in text or "\n" in text or "\r" in text:
+        return '"' + text.replace('"', '""') + '"'
+    return text
 
 
 def _stamp(time: datetime) -> str:
