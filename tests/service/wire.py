@@ -12,7 +12,7 @@ from google.protobuf.message_factory import GetMessageClass
 import fairsky
 from fairsky.service import convert
 from fairsky.service.rpc.routes import SERVICES
-from fairsky_client.v1 import operations_pb2, status_pb2
+from fairsky_client.v1 import operations_pb2, status_pb2, trading_pb2
 from tests.builders import at, flight, scenario
 
 METHODS = {method.name: method for service in SERVICES for method in service.methods}
@@ -63,6 +63,22 @@ class Caller:
 
     def create(self, program, day, **fields):
         return self.send("CreateProgram", upload(program, day, **fields))
+
+    def rationed(self, program, day):
+        """Create a program, and give it its first plan as revision 2."""
+        self.create(program, day)
+        self.solve("RationBySchedule", program)
+
+    def history(self, program):
+        events, token = [], ""
+        while (page := self.ListHistory(program=program, page_token=token)).next_page_token:
+            events, token = [*events, *page.events], page.next_page_token
+        return [*events, *page.events]
+
+    def reaches(self, program, state):
+        """The latest round, once it is in a state such as "CLEARED"."""
+        wanted = trading_pb2.RoundState.Value(f"ROUND_STATE_{state}")
+        return until(lambda: (found := self.GetRound(program=program).round).state == wanted and found)
 
     def finish(self, started):
         """The operation of a reply, once it is done."""
@@ -137,3 +153,9 @@ def offer(name, down, down_latest, up, up_latest, **fields):
     """The limits are periods."""
     limits = {"down_latest": at(down_latest), "up_latest": at(up_latest)}
     return {"name": name, "down_flight": down, "up_flight": up, **limits, **fields}
+
+
+HOUR = {"seconds": 3600}
+SWAP_A = offer("mine", "A1", 5, "A3", 7)
+SWAP_B = offer("mine", "B2", 8, "B1", 4)
+"""In `queue_day` these two trade with each other, and neither can trade alone."""

@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Any, TypeVar, cast
 
 import grpc
 from google.protobuf.message import Message
@@ -38,7 +38,7 @@ class Call:
     mediator: Mediator
     context: grpc.ServicerContext
     action: str
-    reply_type: type[Message]
+    reply_type: type[Any]
     token: Token
     secret: str
     ticket: receipts.Ticket | None = None
@@ -75,15 +75,15 @@ class Call:
     def write(self, work: Callable[[Transaction], Reply]) -> Reply:
         """The reply of `work` once it is on disk or, without doing it, the reply that this request has had before."""
 
-        def once(transaction: Transaction) -> Message:
+        def once(transaction: Transaction) -> Reply:
             if self.ticket and (earlier := receipts.find(transaction, self.ticket)) is not None:
-                return self.reply_type.FromString(earlier)
+                return cast(Reply, self.reply_type.FromString(earlier))
             reply = work(transaction)
             if self.ticket:
                 receipts.keep(transaction, self.ticket, reply.SerializeToString())
             return reply
 
-        return self.database.write(once)  # type: ignore[return-value]
+        return self.database.write(once)
 
     def changes(self, topic: Topic) -> Iterator[None]:
         """Yield now and after each change to a topic, until the client leaves or the server stops."""

@@ -199,7 +199,7 @@ def capacity_message(scenario: Scenario, resource: Resource, rate: Rate) -> scen
     """A capacity row."""
     return scenario_pb2.Capacity(
         resource=resource.name,
-        kind=f"RESOURCE_KIND_{resource.kind.upper()}",
+        kind=scenario_pb2.ResourceKind.Value(f"RESOURCE_KIND_{resource.kind.upper()}"),
         start=timestamp(scenario.time(rate.start)),
         end=timestamp(scenario.time(rate.end)),
         capacity=min(rate.capacity, 2**31 - 1),

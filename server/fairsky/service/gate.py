@@ -26,7 +26,7 @@ _REQUEST_ID_LENGTH = 128
 
 
 class Route(NamedTuple):
-    """The roles that may make a call, and the function that answers it."""
+    """The roles that may make a call, and the function that answers it with a message, or with its bytes."""
 
     roles: Collection[int]
     answer: Callable[[Call, Any], Any]
@@ -65,7 +65,7 @@ class Gate:
                 if not call.ticket or storage_failed or (earlier := receipts.find(call.database, call.ticket)) is None:
                     raise
                 return earlier
-            return bytes(reply.SerializeToString())
+            return reply if isinstance(reply, bytes) else bytes(reply.SerializeToString())
 
     def _stream(
         self, method: MethodDescriptor, parts: Iterator[bytes], context: grpc.ServicerContext

@@ -40,16 +40,20 @@ class LocalServer:
         self.process.kill()
         self.process.wait()
 
-    def restart(self) -> None:
-        """Stop it if it runs, and start it again on the same port."""
+    def restart(self, *flags: str) -> None:
+        """Stop it if it runs, and start it again on the same port, with further flags for this once."""
         self.stop()
-        self._start()
+        self._start(*flags)
 
-    def _start(self) -> None:
+    def _start(self, *flags: str) -> None:
         command = [sys.executable, "-m", "fairsky", "serve", "--listen", self.address, "--state", str(self.state)]
         with self.log.open("ab") as log:
             self.process = subprocess.Popen(
-                [*command, *self._flags], stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=log, text=True
+                [*command, *self._flags, *flags],
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.PIPE,
+                stderr=log,
+                text=True,
             )
         assert self.process.stdout
         with self.process.stdout as output:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, fields
+from typing import Any
 
 from fairsky.domain.errors import InputError, suggestion
 from fairsky.domain.limits import MAX_FLIGHTS
@@ -26,7 +27,7 @@ class Limits:
     @classmethod
     def parse(cls, settings: Iterable[str]) -> "Limits":
         """The limits with some changed by texts such as `streams=2000`."""
-        kinds = {field.name: type(field.default) for field in fields(cls)}
+        kinds: dict[str, Any] = {field.name: type(field.default) for field in fields(cls)}
         chosen = {}
         for setting in settings:
             name, _, text = setting.partition("=")

@@ -74,7 +74,7 @@ class Allocation(_message.Message):
 
     @_builtins.property
     def fair_sectors(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
-        """Also count it in these sectors."""
+        """Also count it in these sectors, or with the one name `all` in every sector."""
 
     @_builtins.property
     def scope(self) -> Global___ControlScope:

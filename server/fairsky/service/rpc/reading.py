@@ -51,8 +51,8 @@ def program_message(head: Head, snapshot: Snapshot, viewer: str) -> pb.Program:
     return message
 
 
-def list_flights(call: Call, request: pb.ListFlightsRequest) -> pb.ListFlightsResponse:
-    """A page of flights."""
+def list_flights(call: Call, request: pb.ListFlightsRequest) -> bytes:
+    """A page of flights, which is kept as bytes for the next reader."""
     page = Page.of(request)
     _, snapshot = _select(call, request.plan, page)
 
@@ -64,11 +64,13 @@ def list_flights(call: Call, request: pb.ListFlightsRequest) -> pb.ListFlightsRe
         taken, token = page.fill((views.planned_flight(plan, f, call.airline) for f in chosen), snapshot.revision)
         return pb.ListFlightsResponse(flights=taken, next_page_token=token, revision=snapshot.revision)
 
-    return snapshot.view(("flights", call.airline, request.airline, request.airport, page), make)
+    return snapshot.view(
+        ("flights", call.airline, request.airline, request.airport, page), lambda: make().SerializeToString()
+    )
 
 
-def list_slots(call: Call, request: pb.ListSlotsRequest) -> pb.ListSlotsResponse:
-    """A page of slots."""
+def list_slots(call: Call, request: pb.ListSlotsRequest) -> bytes:
+    """A page of slots, which is kept as bytes for the next reader."""
     page = Page.of(request)
     _, snapshot = _select(call, request.plan, page)
 
@@ -80,7 +82,7 @@ def list_slots(call: Call, request: pb.ListSlotsRequest) -> pb.ListSlotsResponse
         taken, token = page.fill(views.slot_messages(snapshot.plan, chosen[page.start :]), snapshot.revision)
         return pb.ListSlotsResponse(slots=taken, next_page_token=token, revision=snapshot.revision)
 
-    return snapshot.view(("slots", request.airline, request.airport, page), make)
+    return snapshot.view(("slots", request.airline, request.airport, page), lambda: make().SerializeToString())
 
 
 def list_capacities(call: Call, request: pb.ListCapacitiesRequest) -> pb.ListCapacitiesResponse:

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from typing import Any
 
-from google.protobuf.message import Message
 from grpc import StatusCode
 
 from fairsky.service.call import Call
@@ -127,5 +126,5 @@ def publish_result(call: Call, request: pb.PublishResultRequest) -> pb.PublishRe
     return call.write(publish)
 
 
-def _reply(call: Call, reader: Reader, task: Task) -> Message:
+def _reply(call: Call, reader: Reader, task: Task) -> Any:
     return call.reply_type(operation=task.operation, revision=programs.latest(reader, task.program).revision)

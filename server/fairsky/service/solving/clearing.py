@@ -8,8 +8,8 @@ from typing import Any
 from fairsky.domain.offer import Offer, offer_faults
 from fairsky.domain.plan import Plan
 from fairsky.domain.result import Result
-from fairsky.service.convert import read_amount, read_choice, read_offer
-from fairsky.service.errors import blaming
+from fairsky.service.convert import optional, read_amount, read_choice, read_offer
+from fairsky.service.errors import blaming, invalid
 from fairsky.service.solving.orders import Solve, stage
 from fairsky_client.v1 import trading_pb2
 
@@ -20,6 +20,7 @@ _OBJECTIVES = {
     trading_pb2.TRADING_OBJECTIVE_BALANCED: "balanced",
     trading_pb2.TRADING_OBJECTIVE_VALUE: "value",
 }
+_MOST = 10**6
 _ACCOUNT = ("airline", "trades", "delay_minutes_before", "delay_minutes_after", "on_time_before", "on_time_after")
 
 
@@ -30,12 +31,15 @@ def trading(rules: trading_pb2.TradingRules) -> Solve:
             from fairsky.plugins.registry import registry
 
             registry().get("trading model", rules.model)
+        for field in "deviation_weight", "max_new_reversals":
+            if (read_amount(rules, field) or 0) > _MOST:
+                raise invalid(field, f"must be at most {_MOST:,}")
         return stage(
             "trade.trade",
             model=rules.model or None,
             objective=read_choice(rules, "objective", _OBJECTIVES),
-            deviation_weight=read_amount(rules, "deviation_weight"),
-            max_new_reversals=read_amount(rules, "max_new_reversals"),
+            deviation_weight=optional(rules, "deviation_weight"),
+            max_new_reversals=optional(rules, "max_new_reversals"),
             pin="landing" if rules.pin_landings_only else None,
         )
 

@@ -104,7 +104,7 @@ def _compress(request: compression_pb2.CompressRequest, situation: Situation) ->
 
 
 def _revise(request: programs_pb2.ReviseProgramRequest, situation: Situation) -> Solve:
-    scenario = _restricted(request.restrictions, situation)
+    scenario = situation.plan.scenario
     if request.flights or request.removed_flights:
         removed = set(request.removed_flights)
         if unknown := sorted(removed - scenario.by_name.keys()):
@@ -113,7 +113,7 @@ def _revise(request: programs_pb2.ReviseProgramRequest, situation: Situation) ->
         scenario = replace(scenario, flights=tuple(flight for name, flight in flights.items() if name not in removed))
     return stage(
         "revise.revise",
-        *(situation.plan, scenario, read_time(request, "now")),
+        *(situation.plan, _restricted(request.restrictions, situation, scenario), read_time(request, "now")),
         notice_minutes=read_minutes(request, "notice") if request.HasField("notice") else None,
         stability_cost=read_amount(request, "stability_cost"),
         force=request.force,
@@ -176,8 +176,8 @@ ORDERS: Mapping[str, tuple[type[Message], Callable[[Any, Situation], Solve]]] = 
 }
 
 
-def _restricted(restrictions: scenario_pb2.Restrictions, situation: Situation) -> Scenario:
-    scenario = situation.plan.scenario
+def _restricted(restrictions: scenario_pb2.Restrictions, situation: Situation, day: Scenario | None = None) -> Scenario:
+    scenario = day or situation.plan.scenario
     capacities = (situation.first().scenario if restrictions.restore else scenario).capacities
     scenario = scenario.with_capacities(capacities.overridden(_known_rates(restrictions.capacities, scenario)))
     for text in restrictions.cuts:
@@ -198,7 +198,7 @@ def _allocation(allocation: allocation_pb2.Allocation, situation: Situation) -> 
     scenario = _restricted(allocation.restrictions, situation)
     choices = {
         "fair_airports": optional(allocation, "busiest_airports", list(allocation.fair_airports) or None),
-        "fair_sectors": list(allocation.fair_sectors),
+        "fair_sectors": "all" if list(allocation.fair_sectors) == ["all"] else list(allocation.fair_sectors),
         "connections": situation.plan.settings.connections and not allocation.drop_connections,
         "program": _scope(allocation.scope) if allocation.HasField("scope") else None,
     }

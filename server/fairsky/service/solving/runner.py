@@ -68,17 +68,18 @@ class Runner:
                 if self._woken.is_set() or time.monotonic() > looked + _ROUND_SECONDS:
                     self._woken.clear()
                     looked = time.monotonic()
-                    for step in (
-                        self._close_rounds,
-                        *(partial(self._tend, run) for run in self._runs.values()),
-                        self._take,
-                    ):
-                        self._survive(step)
-                    self._telemetry.running(len(self._runs))
+                    self._look()
                 if time.monotonic() > expired + _EXPIRY_SECONDS:
                     expired = time.monotonic()
                     self._survive(partial(self._database.write, receipts.expire))
                 self._woken.wait(_POLL_SECONDS)
+
+    def _look(self) -> None:
+        self._survive(self._close_rounds)
+        for run in list(self._runs.values()):
+            self._survive(partial(self._tend, run))
+        self._survive(self._take)
+        self._telemetry.running(len(self._runs))
 
     def _survive(self, step: Callable[[], object]) -> None:
         """Do a step. One that fails is tried again on a later turn."""
@@ -147,7 +148,12 @@ class Runner:
             run.job.kill()
             del self._runs[name]
         elif run.job.done():
-            state = self._database.write(partial(self._finish, run))
+            try:
+                state = self._database.write(partial(self._finish, run, run.job.exception()))
+            except RefusalError:
+                raise  # storage is out of reach, and the answer can wait
+            except Exception as error:
+                state = self._database.write(partial(self._finish, run, error))
             del self._runs[name]
             self._telemetry.solve(name, task.operation.action, state)
         else:
@@ -163,11 +169,11 @@ class Runner:
             _take_news(run, task)
             operations.save(transaction, task)
 
-    def _finish(self, run: _Run, transaction: Transaction) -> str:
+    def _finish(self, run: _Run, error: BaseException | None, transaction: Transaction) -> str:
         if (task := _claimed(transaction, run)) is None:
             return "lost"
         _take_news(run, task)
-        if (error := run.job.exception()) is None:
+        if error is None:
             lifecycle.conclude(transaction, task, run.job.result())
         elif isinstance(error, JobKilledError):
             overrun = RefusalError(StatusCode.DEADLINE_EXCEEDED, "the solve overran its time limit, and was killed")

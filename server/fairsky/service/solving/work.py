@@ -103,7 +103,7 @@ def _results(found: Result | Frontier | Policy, operation: operations_pb2.Operat
 
 def _result_message(result: Result, *, summary: bool) -> operations_pb2.Result:
     return operations_pb2.Result(
-        status=f"RESULT_STATUS_{result.status.upper().replace('-', '_')}",
+        status=operations_pb2.ResultStatus.Value(f"RESULT_STATUS_{result.status.upper().replace('-', '_')}"),
         objective=result.objective,
         bound=result.bound,
         gap=result.gap,
