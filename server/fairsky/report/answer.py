@@ -134,7 +134,7 @@ def _saving(plan: Plan, baseline: Plan) -> str:
     change = share(plan.cost - baseline.cost, baseline.cost)
     if abs(change) < 0.01:
         return ""
-    size = "over 99%" if -1 < change < -0.99 else f"{abs(change):.0%}"
+    size = "over 99%" if -1 < change < -0.99 else f"{abs(change):,.0%}"
     return f" Delays and cancellations together cost {size} {'more' if change > 0 else 'less'}."
 
 

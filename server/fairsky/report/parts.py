@@ -1,7 +1,7 @@
 """What a page is made of. Text in these parts is plain, and is escaped where it is shown."""
 
 import html
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -24,12 +24,13 @@ class Card(NamedTuple):
 
 
 class Chart(NamedTuple):
-    """A Plotly figure."""
+    """A Plotly figure. `key` lists labels and colours, for a legend that wraps as text does."""
 
     title: str
     traces: list[dict[str, Any]]
     layout: dict[str, Any]
-    height: int = 320
+    height: int
+    key: Sequence[tuple[str, str]] = ()
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,7 @@ def label(text: str) -> str:
     return html.escape(text, quote=False)
 
 
-def bars(title: str, names: Sequence[str], series: Iterable[tuple[str, str, Sequence[float]]], form: str) -> Chart:
+def bars(title: str, names: Sequence[str], series: Sequence[tuple[str, str, Sequence[float]]], form: str) -> Chart:
     """A group of horizontal bars for each name, from series of a label, a colour and values in the d3 `form`."""
     traces = [
         {
@@ -85,9 +86,10 @@ def bars(title: str, names: Sequence[str], series: Iterable[tuple[str, str, Sequ
         "margin": {"r": 44, "b": 4},
         "bargap": 0.22,
         "dragmode": False,
-        "showlegend": len(traces) > 1,
+        "showlegend": False,
     }
-    return Chart(title, traces, layout, 50 + len(names) * (10 + 13 * len(traces)))
+    key = [(name, colour) for name, colour, _ in series if len(series) > 1]
+    return Chart(title, traces, layout, 16 + len(names) * (10 + 13 * len(traces)), key)
 
 
 def counted(number: float, noun: str) -> str:

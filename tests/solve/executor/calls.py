@@ -1,8 +1,11 @@
 """Calls for workers to run. This module is light, so that they start quickly."""
 
 import os
+import subprocess
+import sys
 import time
 import warnings
+from contextlib import contextmanager
 
 from fairsky.domain.errors import Fault, InputError, InputWarning
 
@@ -20,6 +23,17 @@ def deaf(*, progress, stop=None):
 
     progress(os.getpid())
     ctypes.PyDLL(None).sleep(600)
+
+
+@contextmanager
+def caller_of_deaf(root, scheduler=None):
+    """A process that waits for `deaf`, and the id of the process that runs it."""
+    script = (
+        "from fairsky.solve.executor import Executor; from tests.solve.executor import calls;"
+        f"Executor({scheduler!r}).submit(calls.deaf, progress=lambda pid: print(pid, flush=True)).result()"
+    )
+    with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE, cwd=root) as parent:
+        yield parent, int(parent.stdout.readline())
 
 
 def refuse():

@@ -59,6 +59,12 @@ def test_a_job_that_ignores_stop_is_killed(executor):
     assert calls.ends(pid)
 
 
+def test_a_job_is_killed_when_its_client_dies(cluster, pytestconfig):
+    with calls.caller_of_deaf(pytestconfig.rootpath, cluster.scheduler_address) as (parent, pid):
+        parent.kill()
+    assert calls.ends(pid)
+
+
 def test_a_job_outlives_a_dask_worker_that_is_killed_under_it(executor):
     news = queue.Queue()
     job = executor.submit(calls.until_stopped, progress=news.put, stop=None)

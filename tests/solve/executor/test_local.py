@@ -1,6 +1,5 @@
 import os
 import queue
-import subprocess
 import sys
 import threading
 
@@ -85,12 +84,7 @@ def test_an_error_in_the_block_kills_what_runs():
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 def test_a_busy_worker_dies_with_a_parent_that_is_killed(pytestconfig):
-    script = (
-        "from fairsky.solve.executor import Executor; from tests.solve.executor import calls;"
-        "Executor().submit(calls.deaf, progress=lambda pid: print(pid, flush=True)).result()"
-    )
-    with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE, cwd=pytestconfig.rootpath) as parent:
-        pid = int(parent.stdout.readline())
+    with calls.caller_of_deaf(pytestconfig.rootpath) as (parent, pid):
         parent.kill()
     assert calls.ends(pid)
 
