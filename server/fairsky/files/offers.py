@@ -14,7 +14,7 @@ _COLUMNS = ("offer", "airline", "down_flight", "down_latest", "up_flight", "up_l
 
 def load_offers(path: str | Path, plan: Plan) -> list[Offer]:
     """Read the offers made on a plan. Bad ones raise `InputError`, with the row and cause of each."""
-    table = read_table(Path(path), _COLUMNS)
+    table = read_table(Path(path), _COLUMNS, ["value"], near=plan.scenario.start)
     parsed = table.parse(_offer)
     offers = [offer for _, offer in parsed]
     for position, fault in listed_faults(plan, offers):

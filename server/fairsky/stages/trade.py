@@ -13,6 +13,7 @@ from fairsky.domain.trades import accounts_sheet, moved_flights, new_reversals, 
 from fairsky.plugins.registry import registry
 from fairsky.plugins.trading import TradingModel
 from fairsky.solve.clock import Clock, OnProgress, ShouldStop
+from fairsky.solve.trading.best import Best
 from fairsky.solve.trading.book import Book, Deal
 from fairsky.solve.trading.clearing import clear
 from fairsky.solve.trading.goal import Goal
@@ -47,7 +48,8 @@ def trade(
     """
     clock, offers = Clock(time_limit, progress, stop), tuple(offers)
     round_ = _round(plan, offers, model, objective, deviation_weight, max_new_reversals, pin)
-    best, proven = clear(round_, clock, gap, seed)
+    best = Best(round_, clock)
+    proven = clear(best, clock, gap, seed)
     deal, score, _ = best.rated
     executed = [offer for offer, runs in zip(offers, deal.executed, strict=True) if runs]
     before = plan.with_slots()

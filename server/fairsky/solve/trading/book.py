@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import timedelta
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -23,9 +24,10 @@ class Deal(NamedTuple):
 
 
 class Part(NamedTuple):
-    """The deals that differ from `around` only in some `flights` and `offers`, and that add no holding unless `holding`.
+    """The deals that differ from `around` only in some `flights` and `offers`.
 
-    Both flights of each of `offers` are among `flights`, and so is neither flight of another executed offer.
+    `flights` holds both flights of each of `offers`, and neither flight of any other executed offer. Without
+    `holding`, a flight holds in the air only where it does already, which leaves far fewer variables.
     """
 
     around: Deal
@@ -51,6 +53,12 @@ class Book:
         everything = Part(self.untraded, np.ones_like(self._movable), ~self.untraded.executed)
         self.whole = everything._replace(offers=self.narrowed(everything)[1])
         """Every deal. Its `offers` leave out those that the schedule, a freeze or a connection rules out."""
+
+    @cached_property
+    def unit_cost(self) -> float:
+        """About what one period of delay costs a flight that wants to move up."""
+        flights = self.plan.scenario.flights
+        return float(sum(flights[number].weight for number in self.up) / max(1, len(self.up))) or 1.0
 
     def involved(self, offers: Flags) -> Flags:
         """The flights that are in some of the offers."""

@@ -11,6 +11,7 @@ from fairsky.model.arrays import Floats, Ints, spans
 from fairsky.model.expression import Expr
 from fairsky.model.linear import Matrices
 from fairsky.model.monotone import Model
+from fairsky.model.pairs import Pairs, landing_queues
 from fairsky.plugins.registry import blame
 from fairsky.plugins.trading import Market, TradingModel
 from fairsky.solve.highs import solve_highs
@@ -48,6 +49,8 @@ class TradeModel(Model):
             self.require(chosen == self._formulated(round_.formulation, market), "formulated")
             if book.pin == "trajectory":
                 self._keep_trajectories(market, chosen, book.base)
+        if round_.max_new_reversals is not None:
+            self.require(self._new_reversals(book) <= round_.max_new_reversals, "new_reversals")
         self.score = round_.goal.formulate(self, self.executed)
 
     def _formulated(self, formulation: TradingModel, market: Market) -> Expr:
@@ -64,6 +67,19 @@ class TradeModel(Model):
         stays = self.within(marks, base[marks]) - self.within(marks, base[marks] - 1)
         self.require(traded == market.per_flight(chosen), "traded")
         self.require(stays >= 1 - traded[flight], "bystander")
+
+    def _new_reversals(self, book: Book) -> Expr:
+        """The pairs that are reversed, and were not before. Only a pair whose flights can both move needs a variable."""
+        pairs = Pairs.reversible(self, *landing_queues(self.network, book.plan.settings.scope))
+        was, moves = self.network.due + book.base, self.window.least < self.window.most
+        fresh, both = was[pairs.first] <= was[pairs.second], moves[pairs.first] & moves[pairs.second]
+        lands = self.network.due + self.window.least
+        first, second = pairs.first[fresh & ~both], pairs.second[fresh & ~both]
+        period = np.where(moves[first], lands[second], lands[first] - 1)
+        rows, loose = np.flatnonzero((fresh & both)[pairs.pair]), np.flatnonzero(fresh & both)
+        reversed_ = self.variables("reversed", len(loose), upper=1, integer=True)
+        self.require(pairs.overtaken(self)[rows] <= reversed_[np.searchsorted(loose, pairs.pair[rows])], "reversal")
+        return (self.reached(second, period) - self.reached(first, period)).sum() + reversed_.sum()
 
     def tie_marks(self, *timings: Ints, holding: bool) -> None:
         """Give marks the delay of the next one, where all of `timings` do.
