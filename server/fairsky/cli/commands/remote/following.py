@@ -11,6 +11,7 @@ import click
 from fairsky.cli.commands.remote import flags, output
 from fairsky.cli.commands.remote.session import connected
 from fairsky.cli.console import number, percent
+from fairsky.domain.errors import FairskyError
 
 if TYPE_CHECKING:
     from fairsky_client import Client
@@ -40,6 +41,8 @@ def solve(start: Callable[..., "Operation"]) -> Callable[..., None]:
 
 def follow(client: "Client", operation: str) -> None:
     """Show a solve's progress and result. The first Ctrl-C asks it to stop with what it has."""
+    from fairsky_client import errors
+
     shown = -math.inf
 
     def show(progress: "Progress") -> None:
@@ -53,6 +56,10 @@ def follow(client: "Client", operation: str) -> None:
         done = client.wait(operation, progress=show)
     except KeyboardInterrupt:
         done = client.wait(client.stop(operation))
+    except (errors.AbortedError, errors.FailedPreconditionError):  # it may have a result that was not published
+        done = client.operation(operation)
     output.operation(done)
+    if done.state == "failed":
+        raise FairskyError(str(done.error))
     if done.results and done.results[0].status == "overloaded":
-        click.get_current_context().exit(1)
+        raise FairskyError("flights in the air cannot fit the capacities; download the result to see which")

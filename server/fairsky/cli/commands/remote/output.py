@@ -122,5 +122,5 @@ def operation(done: "Operation") -> None:
         click.echo(f"  ... {len(done.results):,} results in all")
     if done.published_revision:
         click.echo(f"Published as revision {done.published_revision}.")
-    elif any(result.status != "overloaded" for result in done.results):
+    elif done.state != "failed" and any(result.status != "overloaded" for result in done.results):
         click.echo(f"Not published. To put it in force: fairsky remote publish {done.id}")

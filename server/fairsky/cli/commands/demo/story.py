@@ -1,0 +1,121 @@
+"""The demo's day, step by step. All of it goes through the server and the client."""
+
+import tempfile
+from contextlib import ExitStack
+from dataclasses import dataclass, field
+from datetime import timedelta
+from pathlib import Path
+
+import click
+
+from fairsky.cli.commands.demo.dispatcher import Dispatcher
+from fairsky.cli.commands.remote.output import minutes, totals
+from fairsky.cli.console import percent
+from fairsky.domain.scenario import Scenario
+from fairsky.files.scenario import write_scenario
+from fairsky.report import write_report
+from fairsky.service.launch import launch
+from fairsky_client import Client
+from fairsky_client.records import Operation, Totals
+
+_PROGRAM, _HUB = "storm", "ORD"
+_NOW = timedelta(hours=19, minutes=30)
+_NEW_FORECAST = "ORD:arrival=50%@21:45/90m"
+
+
+def play(day: Scenario, folder: Path) -> None:
+    """Tell the story, and leave the day, its last plan and the report in `folder`."""
+    write_scenario(day, folder / "day")
+    click.echo(day.description)
+    with ExitStack() as stack:
+        server = stack.enter_context(launch(Path(stack.enter_context(tempfile.TemporaryDirectory()))))
+        authority = stack.enter_context(Client(server.address, server.token))
+        clients = [Client(server.address, authority.issue_token(airline).secret) for airline in day.by_airline]
+        story = _Story(authority, [Dispatcher(stack.enter_context(client), _PROGRAM) for client in clients])
+        click.echo(f"A server runs at {server.address}. The authority and each airline have their own token.")
+        story.storm(folder / "day")
+        story.plan()
+        story.substitution()
+        story.trading()
+        story.compression()
+        story.revision()
+        authority.download(_PROGRAM, folder / "result")
+    story.sum_up()
+    write_report(folder / "result", folder / "report.html")
+
+
+def _heading(text: str) -> None:
+    click.secho(f"\n{text}", bold=True)
+
+
+def _say(text: str) -> None:
+    click.echo(f"   {text}")
+
+
+@dataclass
+class _Story:
+    authority: Client
+    airlines: list[Dispatcher]
+    figures: dict[str, Totals] = field(default_factory=dict)
+
+    def _solved(self, label: str, operation: Operation) -> Operation:
+        done = self.authority.wait(operation)
+        self.figures[label] = done.results[0].totals
+        return done
+
+    def _moved(self, done: Operation) -> int:
+        return sum(e.moved for e in self.authority.history(_PROGRAM) if e.revision > done.base_revision)
+
+    def storm(self, day: Path) -> None:
+        _heading(f"1. A storm closes {_HUB} to landings at 19:00 UTC, and slows it for two hours more")
+        program = self.authority.upload(_PROGRAM, day)
+        _say(f"The authority uploads {program.flights:,} flights of {len(program.airlines)} airlines.")
+        rationed = self._solved("Today's practice (RBS)", self.authority.rbs(_PROGRAM))
+        _say(f"Rationing by schedule would give {totals(rationed.results[0].totals)}.")
+
+    def plan(self) -> None:
+        _heading("2. The authority makes a fair plan")
+        _say("Solving. A first run also compiles the solver.")
+        started = self.authority.optimize(_PROGRAM, fairness={"reversal": 1}, gap=0.01, time_limit=30)
+        result = self._solved("Fair plan", started).results[0]
+        proof = "" if result.gap is None else f", proven within {percent(result.gap)} of the best"
+        _say(f"It has {totals(result.totals)}{proof}.")
+        _say(f"The authority publishes it as revision {self.authority.publish(started).revision}.")
+
+    def substitution(self) -> None:
+        _heading("3. Airlines cancel and substitute")
+        for dispatcher in self.airlines[:3]:
+            if cancelled := dispatcher.cancel(_HUB):
+                _say(f"{dispatcher.airline} cancels {cancelled}, and keeps its slot.")
+            if dispatcher is not self.airlines[2] and (moved := dispatcher.substitute()):
+                _say(f"{dispatcher.airline} moves {moved[0]} into {moved[1]}, {minutes(moved[2])} earlier.")
+        if figures := self.authority.program(_PROGRAM).totals:
+            self.figures["After substitution"] = figures
+
+    def trading(self) -> None:
+        _heading("4. Airlines make sealed offers, and the round clears")
+        self.authority.open_round(_PROGRAM, timedelta(minutes=10))
+        offers = [dispatcher.offer() for dispatcher in self.airlines]
+        self._solved("After trading", self.authority.clear_round(_PROGRAM, publish=True, time_limit=10))
+        for dispatcher, made in zip(self.airlines, offers, strict=True):
+            cleared = dispatcher.client.wait_for_round(_PROGRAM)
+            traded = sum(account.trades for account in cleared.accounts)
+            _say(f"{dispatcher.airline} sees only its own offers: {made} made, {traded} traded.")
+
+    def compression(self) -> None:
+        _heading("5. Compression fills the open slots")
+        done = self._solved("After compression", self.authority.compress(_PROGRAM, publish=True))
+        _say(f"Flights that move up: {self._moved(done)}. None moves later.")
+
+    def revision(self) -> None:
+        _heading(f"6. At 19:30 the forecast changes: {_HUB} takes half its landings from 21:45 to 23:15")
+        now = self.authority.program(_PROGRAM).settings.start + _NOW
+        started = self.authority.revise(_PROGRAM, now, cuts=[_NEW_FORECAST], gap=0.01, time_limit=10, publish=True)
+        done = self._solved("Revised for more storm", started)
+        _say(f"The plan is revised. Flights that move: {self._moved(done)}. What has already happened stays.")
+
+    def sum_up(self) -> None:
+        _heading(f"{'Synthetic day':24}{'Delay (min)':>12}{'Cancelled':>11}{'Reversals':>11}{'Cost':>10}")
+        for label, each in self.figures.items():
+            delay = each.delay // timedelta(minutes=1)
+            click.echo(f"{label:24}{delay:12,}{each.cancelled:11,}{each.reversals:11,}{each.cost or 0:10,.0f}")
