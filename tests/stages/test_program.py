@@ -65,6 +65,12 @@ def test_flights_in_the_air_hold_and_overload_only_when_that_is_not_enough(alloc
 
 
 @both
+def test_with_no_plan_in_force_flights_are_taken_to_have_left_when_past_capacity_allowed(allocate):
+    day = scenario([flight("A1", 0, 4), flight("B1", 0, 4)], ("BOS:departure", 1), ("ORD:arrival", 0, 5, 6))
+    assert allocate(day, program=Program(now=at(3))).plan.delays == {"A1": (0, 0), "B1": (1, 2)}
+
+
+@both
 def test_planning_again_keeps_changes_and_frozen_flights_of_the_plan_in_force(allocate):
     first = queue("A1 B1 C1 D1")
     changed = apply_changes(first, [Change("A1", "cancel"), Change("C1", "earliest", at(6))]).plan

@@ -16,18 +16,16 @@ Command = TypeVar("Command", bound=Callable[..., Any])
 PATH = click.Path(path_type=Path)
 
 
-class _Time(click.ParamType):
-    name = "time"
-
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> datetime:
-        try:
-            time = datetime.fromisoformat(value)
-            return time.astimezone(UTC) if time.tzinfo else time.replace(tzinfo=UTC)
-        except (ValueError, OverflowError):
-            self.fail(f"cannot read {value!r}; write it like 2025-07-18T18:00Z", param, ctx)
+def _time(value: str) -> datetime:
+    try:
+        time = datetime.fromisoformat(value)
+        return time.astimezone(UTC) if time.tzinfo else time.replace(tzinfo=UTC)
+    except (ValueError, OverflowError):
+        raise click.BadParameter(f"cannot read {value!r}; write it like 2025-07-18T18:00Z") from None
 
 
-TIME = _Time()
+TIME = click.types.FuncParamType(_time)
+TIME.name = "time"
 
 
 def _weights(context: click.Context, __: click.Parameter, values: tuple[str, ...]) -> dict[str, float]:

@@ -30,11 +30,10 @@ def plan_in_force(scenario: Path, plan_file: Path, out: Path) -> "Plan":
 
 
 def deliver(result: "Result", out: Path) -> None:
-    """Save a result, and say what it changed."""
-    counts = [
-        f"{count:,} {change}" for change, count in result.details["moved"].items() if count and change != "flights"
-    ]
-    click.echo(f"Flights changed: {', '.join(counts) or 'none'}")
+    """Save a result, and say what it changed and where it is overloaded."""
+    if moved := result.details.get("moved"):
+        counts = [f"{count:,} {change}" for change, count in moved.items() if count and change != "flights"]
+        click.echo(f"Flights changed: {', '.join(counts) or 'none'}")
     if overloads := result.sheets.get("overloads"):
         for name, kind, time, capacity, excess, _ in overloads.rows[:_SHOWN]:
             click.echo(f"{name}:{kind} at {time:%Y-%m-%d %H:%M}Z is {excess} over its capacity of {capacity}", err=True)

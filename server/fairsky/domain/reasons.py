@@ -49,17 +49,15 @@ def binding_cell(plan: Plan, flight: Flight, least: int = 0) -> Cell | None:
     scenario, delays = plan.scenario, plan.delays[flight.name]
     own = set(scenario.cells(flight, delays)) if delays else set()
 
-    def full(trial: Delays) -> list[Cell]:
-        return [
-            cell
-            for cell in scenario.cells(flight, trial)
-            if cell not in own
-            and (capacity := scenario.capacities.at(*cell)) is not None
-            and plan.load[cell] + plan.ledger.held[cell] >= capacity
-        ]
+    def full(trial: Delays) -> Iterator[Cell]:
+        """From landing back to take-off."""
+        for cell in reversed(scenario.cells(flight, trial)):
+            capacity = None if cell in own else scenario.capacities.at(*cell)
+            if capacity is not None and plan.load.get(cell, 0) + plan.ledger.held.get(cell, 0) >= capacity:
+                yield cell
 
     if delays:
-        return next((blocked[-1] for trial in _earlier(delays, least) if (blocked := full(trial))), None)
+        return next((cell for trial in _earlier(delays, least) for cell in full(trial)), None)
     marks = len(scenario.marks[flight.name])
     options = [dict(full((delay,) * marks)) for delay in range(least, scenario.max_delay + 1)]
     for resource, _ in Counter(resource for option in options for resource in option).most_common(1):

@@ -4,6 +4,8 @@ import copy
 import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from datetime import datetime, timedelta
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +15,7 @@ from fairsky.domain.program import Program
 from fairsky.domain.scenario import Delays
 from fairsky.domain.settings import Settings
 from fairsky.model.arrays import Flags, Ints
-from fairsky.model.network import Network
+from fairsky.model.network import UNLIMITED, Network
 from fairsky.model.window import Window
 from fairsky.solve.clock import Clock
 from fairsky.solve.practice.situation import Situation, tightened
@@ -65,6 +67,8 @@ def frame(
     if program == Program() and not (standing or withdrawn):
         return Frame(window := Window.whole(network), ration_by_schedule(window))
     scenario = network.scenario
+    if program.now and not standing:
+        standing = _history(network, program.now)
     now = Situation(network, standing, withdrawn, program.now, notice_minutes or 0)
     stands = Window.at(network, now.timing)
     loose = tightened(stands.where(now.flags(program.frozen) & ~now.left, now.window))
@@ -86,6 +90,16 @@ def frame(
     capped = replace(loose, most=np.minimum(loose.most, start), may_cancel=np.zeros_like(spared))
     window = stands.where(now.leaving & stays, capped.where(spared, loose))
     return Frame(tightened(window), start, overloaded, proven)
+
+
+def _history(network: Network, now: datetime) -> dict[str, Delays | None]:
+    """With no plan to go by, flights due out before `now` flew as soon as the capacities until then allowed."""
+    scenario, past = network.scenario, copy.copy(network)
+    begun = scenario.period(now - timedelta.resolution) - network.first_period
+    past.capacity = np.where(np.arange(network.periods) <= begun, network.capacity, UNLIMITED)
+    whole, due = Window.whole(past), np.array([flight.departure < now for flight in scenario.flights])
+    delays = network.delays(ration_by_schedule(whole, exempt=due))
+    return {flight.name: delays[flight.name] for flight in compress(scenario.flights, due)}
 
 
 def _no_earlier(window: Window, now: Situation) -> Window:

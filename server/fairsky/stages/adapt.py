@@ -5,15 +5,16 @@ from dataclasses import replace
 from typing import Any, NamedTuple, get_args
 
 from fairsky.domain.audit import audit
+from fairsky.domain.capacity import Capacities
 from fairsky.domain.errors import InputError, NoPlanError
 from fairsky.domain.plan import Plan
 from fairsky.domain.policy import Branch, Goal, Policy, PolicyKind, audit_tree
 from fairsky.domain.result import Sheet, Status, relative_gap
 from fairsky.domain.scenario import Scenario
+from fairsky.domain.settings import Settings
 from fairsky.domain.simulation import disruption
 from fairsky.domain.weather import FOREVER, Outcome, Weather, forks
 from fairsky.model.arrays import Ints
-from fairsky.model.network import Network
 from fairsky.model.window import Window
 from fairsky.plugins.forecast import Forecast
 from fairsky.solve.clock import Clock, OnProgress, ShouldStop
@@ -21,23 +22,29 @@ from fairsky.solve.engine import solve
 from fairsky.solve.problem import Problem
 from fairsky.solve.restriction import Restriction
 from fairsky.solve.tree import TreeSearch
+from fairsky.stages.allocate import prepare
 
 MOST_BRANCHES = 256
 _FRACTIONAL = "Affine recourse flies fractions of flights, so the objective is not the cost of a plan."
 
 
 class _Task(NamedTuple):
-    """What both kinds of policy start from. `network` has the lowest capacities, which `robust` fits."""
+    """What both kinds of policy start from. `base` and `whole` have the lowest capacities, and `robust` fits them."""
 
     forecast: Forecast
-    network: Network
+    base: Plan
+    whole: Window
     robust: Ints
     margin: int
     gap: float
     clock: Clock
 
-    def plan(self, timing: Ints, scenario: Scenario | None = None) -> Plan:
-        return Plan(scenario or self.network.scenario, self.network.delays(timing)).with_slots()
+    def plan(self, timing: Ints, capacities: Capacities | None = None) -> Plan:
+        base = self.base if capacities is None else replace(self.base, scenario=self.under(capacities))
+        return base.replanned(self.whole.network.delays(timing))
+
+    def under(self, capacities: Capacities) -> Scenario:
+        return self.base.scenario.with_capacities(capacities)
 
     def status(self, finished: bool | None, objective: float, bound: float | None) -> Status:
         if not finished:
@@ -59,6 +66,7 @@ def adapt(
     stage_minutes: int | None = None,
     two_stage: bool = False,
     margin: int = 1,
+    in_force: Plan | None = None,
     gap: float = 0.001,
     time_limit: float = 60.0,
     progress: OnProgress | None = None,
@@ -70,17 +78,21 @@ def adapt(
     An "affine" policy minimises the worst case of fractional rules, and lists no outcomes. Either takes in what it has
     seen every `stage_minutes`: by default each period for a tree, and each hour for rules. With `two_stage`, the rules
     see the whole outcome as soon as it begins. Unless the day is tiny, the search lets no flight land more than
-    `margin` periods later than in the robust plan, and cancels only what that plan cancels.
+    `margin` periods later than in the robust plan, and cancels only what that plan cancels. From a plan `in_force`
+    come the same things as in `plan`. A policy weighs cost alone, and no fairness metric.
     """
     clock = Clock(time_limit, progress, stop)
     _check(scenario, policy, goal, stage_minutes, two_stage, margin)
     forecast = Forecast(weather, scenario)
     otherwise = "use the affine policy or the robust plan, which list none, or narrow the ranges"
     outcomes = forecast.outcomes(MOST_BRANCHES, otherwise) if policy == "tree" else []
-    network = Network(forecast.lowest)
-    robust = solve(Problem(Window.whole(network)), clock.part(0.4 * clock.remaining), gap=gap)
+    settings = in_force.settings if in_force else Settings()
+    base, framed = prepare(forecast.lowest, settings, None, in_force, clock)
+    if framed.overloaded:
+        raise NoPlanError("the flights that cannot be cancelled do not fit the lowest capacities of the weather")
+    robust = solve(Problem(framed.window), clock.part(0.4 * clock.remaining), gap=gap, starts=[framed.start])
     clock.report(robust.objective, None)
-    task = _Task(forecast, network, robust.timing, margin, gap, clock)
+    task = _Task(forecast, base, framed.window, robust.timing, margin, gap, clock)
     step = max(1, (stage_minutes or (1 if policy == "tree" else 60)) // scenario.period_minutes)
     made = _tree(task, outcomes, goal, step) if policy == "tree" else _affine(task, step, two_stage)
     bound = None if made.bound is None else min(made.bound, made.objective)
@@ -112,10 +124,10 @@ def _stages(periods: Sequence[int], step: int) -> tuple[int, ...]:
 def _tree(task: _Task, outcomes: list[Outcome], goal: Goal, step: int) -> Policy:
     forecast, clock = task.forecast, task.clock
     stages = _stages([fork.period for fork in forks([outcome.capacities for outcome in outcomes])], step)
-    search = TreeSearch(task.network, task.robust, outcomes, goal, clock)
+    search = TreeSearch(task.whole, task.robust, outcomes, goal, clock)
     finished = clock.run(lambda: search.run(stages, task.margin, task.gap))
     branches = tuple(
-        Branch(name, chance, task.plan(timing, forecast.scenario.with_capacities(capacities)))
+        Branch(name, chance, task.plan(timing, capacities))
         for (name, capacities, chance), timing in zip(outcomes, search.timings, strict=True)
     )
     audit_tree(branches, stages)
@@ -125,7 +137,7 @@ def _tree(task: _Task, outcomes: list[Outcome], goal: Goal, step: int) -> Policy
     details = {"goal": goal, "outcomes": len(branches), "worst_cost": opening.cost, "mean_cost": mean}
     rows = [(number, name, chance, *disruption(plan)) for number, (name, chance, plan) in enumerate(branches, 1)]
     return Policy(
-        *("tree", forecast.scenario, forecast.weather, opening, stages),
+        *("tree", task.under(forecast.scenario.capacities), forecast.weather, opening, stages),
         *(task.status(finished, objective, search.bound), objective, search.bound),
         branches=branches,
         details=details | task.details(search.solved),
@@ -140,10 +152,10 @@ def _affine(task: _Task, step: int, two_stage: bool) -> Policy:
     reviews = _stages([period for _, period in polyhedron.cells], step)
     stages = two_stages(polyhedron) if two_stage else [Stage(period, period) for period in reviews]
     clock = task.clock.part(0.9 * task.clock.remaining, quiet=False)
-    search = AffineSearch(task.network, task.robust, polyhedron, clock)
+    search = AffineSearch(task.whole, task.robust, polyhedron, clock)
     finished = clock.run(lambda: search.run(stages, task.margin, task.gap))
     rules, bound = search.rules, search.bound
-    first_stage = rules.decided_before(stages[0].start if stages else FOREVER)
+    first_stage = rules.support(before=stages[0].start if stages else FOREVER)
     try:
         opening = solve(Problem(first_stage), task.clock.part(), gap=task.gap, starts=[task.robust]).timing
     except NoPlanError:
@@ -151,7 +163,7 @@ def _affine(task: _Task, step: int, two_stage: bool) -> Policy:
     details = {"note": _FRACTIONAL, "two_stage": two_stage, "parameters": len(polyhedron.names)}
     details |= {"first_stage_flown": first_stage.holds(opening), **task.details(search.solved)}
     return Policy(
-        *("affine", forecast.scenario, forecast.weather, audit(task.plan(opening)), reviews),
+        *("affine", task.under(forecast.scenario.capacities), forecast.weather, audit(task.plan(opening)), reviews),
         *(task.status(finished, rules.value, bound), rules.value, bound),
         details=details,
         sheets={"rules": rules.sheet(polyhedron.names)},

@@ -13,7 +13,6 @@ from fairsky.domain.scenario import Scenario
 from fairsky.domain.settings import Settings
 from fairsky.model.network import Network
 from fairsky.solve.clock import Clock, OnProgress, ShouldStop
-from fairsky.solve.problem import Problem, fairness_terms
 from fairsky.solve.program import Frame, frame
 from fairsky.stages.carry import carried, soonest, standing
 from fairsky.stages.overloaded import conclude_frame
@@ -54,9 +53,10 @@ def plan(
     """
     clock = Clock(time_limit, progress, stop)
     from fairsky.solve.engine import solve  # not at the top, where it would slow the start of `rbs`
+    from fairsky.solve.problem import Problem, fairness_terms
 
     settings = Settings.choose(scenario, fairness, fair_airports, fair_sectors, connections, program)
-    base, framed = _prepare(restricted(scenario, cuts, connections), settings, program, in_force, clock)
+    base, framed = prepare(restricted(scenario, cuts, connections), settings, program, in_force, clock)
     problem = Problem(framed.roomy(), fairness_terms(settings))
     network, starts = problem.network, [framed.start]
     baseline = Plan(base.scenario, network.delays(framed.start), settings)
@@ -81,11 +81,11 @@ def rbs(
     """Network ration-by-schedule, the stand-in for today's practice. The arguments are those of `plan`."""
     clock = Clock(_RBS_SECONDS)
     settings = Settings.choose(scenario, {}, fair_airports, fair_sectors, connections, program)
-    base, framed = _prepare(restricted(scenario, cuts, connections), settings, program, in_force, clock)
+    base, framed = prepare(restricted(scenario, cuts, connections), settings, program, in_force, clock)
     return conclude_frame(base.replanned(framed.window.network.delays(framed.start)), framed, clock)
 
 
-def _prepare(
+def prepare(
     scenario: Scenario, settings: Settings, program: Program | None, in_force: Plan | None, clock: Clock
 ) -> tuple[Plan, Frame]:
     """A plan that has all but its delays, and the frame in which to choose them."""

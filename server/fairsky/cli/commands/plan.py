@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from fairsky.cli import console, options, scheduler
+from fairsky.cli import console, options, practice, scheduler
 
 if TYPE_CHECKING:
     from fairsky.domain.result import Result
@@ -47,7 +47,7 @@ def command(scenario: Path, out: Path, time_limit: float, now: datetime | None, 
     day = load(scenario)
     with _stage(day, **kind) as stage, console.solving(time_limit, len(day.flights)) as control:
         result = stage(**choices, **control)
-    console.deliver(result, out)
+    practice.deliver(result, out)
 
 
 @contextmanager

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from fairsky.cli import console, options
+from fairsky.cli import options, practice
 
 
 @click.command()
@@ -21,4 +21,4 @@ def command(scenario: Path, out: Path, now: datetime | None, **choices: Any) -> 
     from fairsky.stages.allocate import rbs
 
     choices["program"] = options.as_of(choices["program"], now)
-    console.deliver(rbs(load(scenario), **choices), out)
+    practice.deliver(rbs(load(scenario), **choices), out)

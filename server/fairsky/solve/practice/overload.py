@@ -49,7 +49,8 @@ def relieve(window: Window, flights: Flags, start: Ints, protected: Flags, clock
 
 def _excess(network: Network, timing: Ints) -> Ints:
     """The flights over capacity in each cell."""
-    return np.maximum(network.load(timing) - network.capacity, 0)
+    excess: Ints = np.maximum(network.load(timing) - network.capacity, 0)
+    return excess
 
 
 def _near(network: Network, timing: Ints) -> Flags:
@@ -73,7 +74,7 @@ def _least(window: Window, start: Ints, moves: Floats | None, clock: Clock) -> R
         prices[network.landing] += period * np.arange(network.cancelled + 1)
         model.objective = over.sum() * (moves.max(axis=1).sum() + 2) + model.priced(prices).sum()
         close_enough = period * max(0.5, _SPARE_PERIODS_PER_FLIGHT * movable)
-    first = np.concatenate([model.encode(start), _excess(network, start).ravel()[cells]])
+    first = np.concatenate([model.encode(start), _excess(network, start).ravel()[cells]], dtype=float)
     answer = solve_scip(model.compile(), clock, start=first, parameters={"limits/absgap": close_enough})
     timing = start if answer.solution is None else model.decode(answer.solution)
     return Relief(timing, answer.objective - answer.bound < 0.9)
