@@ -1,7 +1,6 @@
 """The uncertainty sets of thesis chapter 4, and two more."""
 
-from fairsky.plugins import hookimpl
-from fairsky.plugins.uncertainty import UncertaintyKind
+from fairsky.plugins import UncertaintyKind, hookimpl
 from fairsky_plugins.uncertainty.ensemble import Scenarios
 from fairsky_plugins.uncertainty.fronts import Budget, WeatherFront
 

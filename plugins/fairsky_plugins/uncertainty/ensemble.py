@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from fairsky import Capacities, Rate, Resource, Scenario
-from fairsky.plugins.uncertainty import ListedSet, Outcome, UncertaintySet
+from fairsky.plugins import ListedSet, Outcome, UncertaintySet
 from fairsky_plugins.uncertainty.front import shares_of
 from fairsky_plugins.uncertainty.options import Options, fraction, whole
 

@@ -7,7 +7,7 @@ from random import Random
 from typing import Any
 
 from fairsky import Capacities, Scenario
-from fairsky.plugins.uncertainty import Outcome, Polyhedron, UncertaintySet
+from fairsky.plugins import Outcome, Polyhedron, UncertaintySet
 from fairsky_plugins.uncertainty.front import Front, Strike, read_fronts, struck
 from fairsky_plugins.uncertainty.hull import hull
 from fairsky_plugins.uncertainty.narrowing import still_possible

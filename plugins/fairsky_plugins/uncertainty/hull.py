@@ -9,8 +9,7 @@ from numpy.typing import ArrayLike
 from fairsky import Scenario
 from fairsky.domain.capacity import share_of
 from fairsky.domain.weather import FOREVER
-from fairsky.plugins import Expr
-from fairsky.plugins.uncertainty import Polyhedron
+from fairsky.plugins import Expr, Polyhedron
 from fairsky_plugins.uncertainty.front import Front, Phase
 
 
@@ -75,6 +74,8 @@ def _limit(polyhedron: Polyhedron, scenario: Scenario, phase: Phase, dropped: _E
 
 def _in_sight_until(scenario: Scenario, phase: Phase, phases: Sequence[Phase]) -> int:
     """The first period in which no resource shows whether this phase, and not another, is on."""
+    if not phase.durations[0] or phase.shares[-1] == 1:  # it can pass without a trace
+        return -FOREVER
     for period in phase.span:
         hidden = {r for other in phases if other is not phase and period in other.span for r in other.resources}
         if not any(scenario.capacities.at(resource, period) for resource in phase.resources if resource not in hidden):

@@ -3,6 +3,7 @@
 import json
 import warnings
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, get_args
 
@@ -13,6 +14,7 @@ from fairsky.domain.plan import Plan
 from fairsky.domain.policy import Branch, Policy, PolicyKind, audit_tree
 from fairsky.domain.result import Sheet
 from fairsky.domain.scenario import Scenario
+from fairsky.domain.settings import Settings
 from fairsky.domain.simulation import Score, Simulation, Trial
 from fairsky.domain.weather import Weather
 from fairsky.files.capacities import write_capacities
@@ -110,6 +112,8 @@ def _plan_to_data(plan: Plan, scenario: Scenario) -> dict[str, Any]:
     changed = [resource for resource in {**theirs, **ours} if ours.get(resource) != theirs.get(resource)]
     return {
         "delays": {name: delays and list(delays) for name, delays in plan.delays.items() if not delays or delays[-1]},
+        "settings": plan.settings.to_dict(),
+        "cancelled_by": dict(plan.cancelled_by),
         "rates": [[*resource, [list(rate) for rate in ours.get(resource, ())]] for resource in changed],
     }
 
@@ -120,4 +124,5 @@ def _plan_from_data(data: Mapping[str, Any], scenario: Scenario) -> Plan:
     capacities = Capacities.from_rows((resource, rate) for resource, listed in rates.items() for rate in listed)
     on_time = {name: (0,) * len(marks) for name, marks in scenario.marks.items()}
     late = {name: tuple(map(int, delays)) if delays else None for name, delays in data["delays"].items()}
-    return Plan(scenario.with_capacities(capacities), on_time | late).with_slots()
+    plan = Plan(scenario.with_capacities(capacities), on_time | late, Settings.from_dict(data["settings"]))
+    return replace(plan, cancelled_by=data["cancelled_by"]).with_slots()

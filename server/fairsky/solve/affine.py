@@ -12,14 +12,16 @@ from fairsky.domain.weather import FOREVER
 from fairsky.model.arrays import Flags, Floats, Ints
 from fairsky.model.expression import Expr
 from fairsky.model.monotone import Model
-from fairsky.model.network import Network
 from fairsky.model.polyhedron import Polyhedron
 from fairsky.model.uncertain import cell_numbers, decision_periods, uncertain_program
 from fairsky.model.window import Window
 from fairsky.solve.clock import Clock
-from fairsky.solve.counterpart import counterpart
+from fairsky.solve.counterpart import Counterpart, counterpart
+from fairsky.solve.practice.situation import tightened
 from fairsky.solve.restriction import Restriction, restrictions
-from fairsky.solve.rounding import solve_from_relaxation
+from fairsky.solve.rounding import relax, solve_from_relaxation
+
+_TINY = 1e-6
 
 
 class Stage(NamedTuple):
@@ -37,27 +39,25 @@ class Rules(NamedTuple):
     slopes: Floats
     value: float
 
-    def decided_before(self, period: int) -> Window:
-        """The plans of the model's window that do all that the rules do before `period`, when no rule applies yet."""
-        model, window = self.model, self.model.window
-        early, reached = decision_periods(model) < period, self.constants > 0.5
-        timed = model.column_delay < window.most[model.column_mark]
-        least, most = window.least.copy(), window.most.copy()
+    def support(self, before: int = FOREVER) -> Window:
+        """The plans that agree with every variable that is decided `before` a period and is always 0 or always 1."""
+        model, window, mark, delay = self.model, self.model.window, self.model.column_mark, self.model.column_delay
+        steady = (decision_periods(model) < before) & (abs(self.slopes) < _TINY).all(axis=1)
+        never, always = steady & (self.constants < _TINY), steady & (self.constants > 1 - _TINY)
+        least, most, timed = window.least.copy(), window.most.copy(), delay < window.most[mark]
+        np.maximum.at(least, mark[never & timed], delay[never & timed] + 1)
+        np.minimum.at(most, mark[always], delay[always])
         may_fly, may_cancel = window.may_fly.copy(), window.may_cancel.copy()
-        np.maximum.at(
-            least, model.column_mark[early & timed & ~reached], model.column_delay[early & timed & ~reached] + 1
-        )
-        np.minimum.at(most, model.column_mark[early & reached], model.column_delay[early & reached])
-        may_fly[model.network.flight[model.column_mark[early & ~timed & ~reached]]] = False
-        may_cancel[model.network.flight[model.column_mark[early & reached]]] = False
-        return replace(window, least=least, most=most, may_fly=may_fly, may_cancel=may_cancel)
+        may_fly[model.network.flight[mark[never & ~timed]]] = False
+        may_cancel[model.network.flight[mark[always]]] = False
+        return tightened(replace(window, least=least, most=most, may_fly=may_fly, may_cancel=may_cancel))
 
     def sheet(self, parameters: Sequence[str]) -> Sheet:
         """A row for each term of each variable that responds to the weather. The first term is the constant."""
         names, rows = self.model.variable_names(), []
-        for variable in np.flatnonzero((abs(self.slopes) > 1e-7).any(axis=1)):
+        for variable in np.flatnonzero((abs(self.slopes) > _TINY).any(axis=1)):
             terms = zip(["", *parameters], [self.constants[variable], *self.slopes[variable]], strict=True)
-            rows += [(names[variable], name, round(float(value), 7)) for name, value in terms if abs(value) > 1e-7]
+            rows += [(names[variable], name, round(float(value), 7)) for name, value in terms if abs(value) > _TINY]
         return Sheet(["variable", "parameter", "coefficient"], rows)
 
 
@@ -81,8 +81,9 @@ class AffineSearch:
     `bound` holds for every affine policy. `solved` is the widest restriction in which the gap was reached.
     """
 
-    def __init__(self, network: Network, robust: Ints, polyhedron: Polyhedron, clock: Clock) -> None:
-        self._network, self._robust, self._polyhedron, self._clock = network, robust, polyhedron, clock
+    def __init__(self, whole: Window, robust: Ints, polyhedron: Polyhedron, clock: Clock) -> None:
+        self._whole, self._robust, self._polyhedron, self._clock = whole, robust, polyhedron, clock
+        self._network = network = whole.network
         alone, cost = Model(Window.at(network, robust), capacities=False), network.cost[range(len(robust)), robust]
         self.rules = Rules(alone, np.zeros(0), np.zeros((0, len(polyhedron.names))), float(cost.sum()))
         self.bound: float | None = None
@@ -93,17 +94,24 @@ class AffineSearch:
         network, cells = self._network, cell_numbers(self._network, self._polyhedron.cells)
         uncertain = np.isin(np.arange(network.capacity.size), cells).reshape(network.capacity.shape)
         copies = 1 + 4 * len(self._polyhedron.names)  # a slope for each parameter, and prices for the rows around it
-        for restriction in restrictions(network, self._robust, uncertain, copies, margin):
+        for restriction in restrictions(self._whole, self._robust, uncertain, copies, margin):
             if self._clock.expired or not self._improve(restriction, stages, gap):
                 return False
             self.solved = restriction
         return True
 
     def _improve(self, restriction: Restriction, stages: Sequence[Stage], gap: float) -> bool:
-        clock, model = self._clock, Model(restriction.window, capacities=False)
-        sees = sight(model, restriction.adaptive, stages, self._polyhedron)
-        keep_between_0_and_1(model, sees.any(axis=1))
-        certain = counterpart(uncertain_program(model, self._polyhedron), sees)
+        clock = self._clock
+        model, certain = self._formulate(restriction, stages)
+        if restriction.margin:  # SCIP gets only the flights that the relaxation does not leave as in the robust plan
+            if (relaxation := relax(certain.matrices, clock)) is None:
+                return False
+            if self.rules.value - relaxation.value <= gap * self.rules.value + 1e-6:
+                return True
+            used = Rules(model, *certain.rule(relaxation.solution), relaxation.value).support()
+            used = used.hull(Window.at(self._network, self._robust))
+            open_ = np.logical_or.reduceat(used.least < used.most, self._network.takeoff)
+            model, certain = self._formulate(restriction._replace(window=restriction.window.where(open_, used)), stages)
 
         def keep(solution: Floats) -> None:
             value = float(certain.matrices.cost @ solution) + certain.matrices.offset
@@ -116,6 +124,12 @@ class AffineSearch:
         if restriction.margin is None and math.isfinite(answer.bound):
             self.bound = answer.bound
         return answer.proven
+
+    def _formulate(self, restriction: Restriction, stages: Sequence[Stage]) -> tuple[Model, Counterpart]:
+        model = Model(restriction.window, capacities=False)
+        sees = sight(model, restriction.adaptive, stages, self._polyhedron)
+        keep_between_0_and_1(model, sees.any(axis=1))
+        return model, counterpart(uncertain_program(model, self._polyhedron), sees)
 
 
 def keep_between_0_and_1(model: Model, ruled: Flags) -> None:

@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from fairsky.model.arrays import Flags, Ints
-from fairsky.model.network import Network
 from fairsky.model.window import Window
 
 _SMALL = 4000
@@ -31,17 +30,17 @@ class Restriction(NamedTuple):
         return {None: 0.0, 0: 0.05}.get(self.margin, 0.01)
 
 
-def restrictions(network: Network, robust: Ints, uncertain: Flags, copies: int, margin: int) -> list[Restriction]:
-    """Ever wider restrictions, each of which holds the robust plan and the restriction before it.
+def restrictions(whole: Window, robust: Ints, uncertain: Flags, copies: int, margin: int) -> list[Restriction]:
+    """Ever wider restrictions of the plans in `whole`, each of which holds the robust plan and the last one.
 
     `uncertain` flags cells as the network's `capacity` holds them. An adaptive variable counts `copies` times.
     """
-    whole = Restriction(Window.whole(network), np.ones(len(network.takeoff), dtype=bool), None)
-    steps = [_near(network, robust, uncertain, periods) for periods in sorted({0, min(margin, 1), margin})]
-    if _size(whole, copies) <= _SMALL:
-        return [whole]
-    if margin >= network.cancelled - 1:
-        steps[-1] = whole
+    everything = Restriction(whole, np.ones_like(whole.may_fly), None)
+    steps = [_near(whole, robust, uncertain, periods) for periods in sorted({0, min(margin, 1), margin})]
+    if _size(everything, copies) <= _SMALL:
+        return [everything]
+    if margin >= whole.network.cancelled - 1:
+        steps[-1] = everything
     return [step for step in steps if _size(step, copies) <= _LARGE]
 
 
@@ -50,8 +49,8 @@ def _size(restriction: Restriction, copies: int) -> int:
     return int((window.most - window.least) @ np.where(restriction.adaptive[window.network.flight], copies, 1))
 
 
-def _near(network: Network, robust: Ints, uncertain: Flags, margin: int) -> Restriction:
-    whole, late = Window.whole(network), robust[network.landing]
+def _near(whole: Window, robust: Ints, uncertain: Flags, margin: int) -> Restriction:
+    network, late = whole.network, robust[whole.network.landing]
     most = np.minimum(whole.most, late[network.flight] + margin)
     window = replace(whole, most=most, may_cancel=late == network.cancelled)
     return Restriction(window, _within_reach(window, late > 0, uncertain), margin)

@@ -16,7 +16,9 @@ from fairsky.solve.scip import Answer, solve_scip
 _TOLERANCE = 1e-6
 
 
-class _Relaxation(NamedTuple):
+class Relaxation(NamedTuple):
+    """An optimal vertex of a linear relaxation."""
+
     solution: Floats
     reduced_costs: Floats
     value: float
@@ -33,7 +35,7 @@ def solve_from_relaxation(
     search = _Search(matrices, clock, keep, gap)
     if start is not None:
         search.best = Answer(start, float(matrices.cost @ start) + matrices.offset)
-    if (relaxation := _relax(matrices, clock)) is None:
+    if (relaxation := relax(matrices, clock)) is None:
         return search.best
     bound, nearest = relaxation.value, relaxation.solution.round()
     settled = matrices.integer & (abs(relaxation.solution - nearest) < _TOLERANCE)
@@ -85,7 +87,8 @@ class _Search:
         return answer
 
 
-def _relax(matrices: Matrices, clock: Clock) -> _Relaxation | None:
+def relax(matrices: Matrices, clock: Clock) -> Relaxation | None:
+    """Solve the linear relaxation, if there is time."""
     highs = load_highs(matrices.relaxed())
     highs.setOptionValue("solver", "ipm" if matrices.integer.mean() < 0.5 else "simplex")  # duals are very degenerate
     highs.setOptionValue("time_limit", clock.remaining)
@@ -95,4 +98,4 @@ def _relax(matrices: Matrices, clock: Clock) -> _Relaxation | None:
     if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
         return None
     solution = highs.getSolution()
-    return _Relaxation(np.array(solution.col_value), np.array(solution.col_dual), highs.getObjectiveValue())
+    return Relaxation(np.array(solution.col_value), np.array(solution.col_dual), highs.getObjectiveValue())

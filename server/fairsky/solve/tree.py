@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -29,8 +30,8 @@ class TreeSearch:
     `bound` holds for every policy. `solved` is the widest restriction in which the gap was reached.
     """
 
-    def __init__(self, network: Network, robust: Ints, outcomes: Sequence[Outcome], goal: Goal, clock: Clock) -> None:
-        self._network, self._robust, self._goal, self._clock = network, robust, goal, clock
+    def __init__(self, whole: Window, robust: Ints, outcomes: Sequence[Outcome], goal: Goal, clock: Clock) -> None:
+        self._whole, self._network, self._robust, self._goal, self._clock = whole, whole.network, robust, goal, clock
         self._outcomes = [outcome.capacities for outcome in outcomes]
         self._probabilities = np.array([outcome.probability for outcome in outcomes])
         self.timings = [robust] * len(outcomes)
@@ -41,7 +42,7 @@ class TreeSearch:
         """Search ever wider restrictions, then prove what can be proven. Say whether every search ran to its end."""
         networks = [Network(self._network.scenario.with_capacities(capacities)) for capacities in self._outcomes]
         uncertain = np.any([network.capacity != self._network.capacity for network in networks], axis=0)
-        for restriction in restrictions(self._network, self._robust, uncertain, len(networks), margin):
+        for restriction in restrictions(self._whole, self._robust, uncertain, len(networks), margin):
             if self._clock.expired or not self._improve(restriction, stages, gap):
                 return False
             self.solved = restriction
@@ -79,7 +80,7 @@ class TreeSearch:
                 (networks[other].capacity <= capacity).all() for other in np.flatnonzero(bounds)
             )
             if not clock.expired and not (milder and self._goal == "worst"):
-                problem = Problem(Window.whole(networks[number]))
+                problem = Problem(replace(self._whole, network=networks[number]))
                 bounds[number] = max(
                     solve(problem, clock.part(), gap=0.03, starts=[self.timings[number]]).bound or 0, 0
                 )

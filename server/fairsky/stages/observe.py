@@ -79,7 +79,9 @@ class _View:
             any(plan.delays == one.delays for one in plans)
             and history(plan, started) == history(chosen, started)
             and plan.scenario.flights == chosen.scenario.flights
-            and not (plan.cancelled_by or plan.settings.program.frozen or plan.ledger.held)
+            and (plan.cancelled_by, plan.settings.program.frozen)
+            == (chosen.cancelled_by, chosen.settings.program.frozen)
+            and not plan.ledger.held
         )
         if self.surprise or not on_course:
             return self._revised(plan or chosen, self.ahead, self.now), self.period + 1
