@@ -19,6 +19,8 @@ from fairsky.solve.highs import solve_highs
 from fairsky.testing.contract import contract_settings, named_plugin
 from fairsky.testing.strategies import plans, scenarios, scopes, windows
 
+__tracebackhide__ = True  # has pytest show the plugin's lines and not ours
+
 
 class _Example:
     """Not a dataclass, which Hypothesis would print field by field beneath the strategies' own notes."""

@@ -144,7 +144,7 @@ def _optima(
         optima = []
         for region, view, map_ in zip(regions, views, maps, strict=True):
             value, point = region.minimise(direction @ map_ + weight * region.matrices.cost)
-            optima.append((value + direction @ view.constant + weight * region.matrices.offset, point))
+            optima.append((value + float(direction @ view.constant) + weight * region.matrices.offset, point))
         yield optima
 
 

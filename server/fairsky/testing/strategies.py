@@ -144,7 +144,7 @@ def plans(draw: st.DrawFn, scenario: Scenario | st.SearchStrategy[Scenario] | No
 
 def _way(draw: st.DrawFn, flown: list[Delays]) -> Delays | None:
     """Often the least or the longest delay, since side by side they make reversals."""
-    choice, anything = _any(draw, *["least", "longest", "any"] * 3, "cancelled"), _any(draw, *flown or [None])
+    choice, anything = _any(draw, *["least", "longest", "any"] * 3, "cancelled"), _any(draw, *flown or [()])
     return {"least": flown[0], "longest": flown[-1], "any": anything, "cancelled": None}[choice] if flown else None
 
 
