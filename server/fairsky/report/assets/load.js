@@ -1,7 +1,13 @@
 // Demand against capacity. The map and the order chart use its clock and its resources.
 const day = dataOf("load");
 const timeOf = (period) => new Date((day.start + period * day.minutes * 60) * 1000).toISOString().slice(0, 19);
-const timeAxis = () => ({ type: "date", tickformat: "%H:%M", hoverformat: "%d %b %H:%M", showgrid: false });
+const timeAxis = () => ({
+  type: "date",
+  automargin: false,
+  tickformat: "%H:%M",
+  hoverformat: "%d %b %H:%M",
+  showgrid: false,
+});
 const capacityAt = (resource, period) => resource.rates.find(([start, end]) => start <= period && period < end)?.[2];
 
 function loadAt(resource, period, which) {
@@ -22,30 +28,29 @@ function drawLoad(node, resource) {
   const x = periods.map(timeOf);
   const capacity = periods.map((period) => capacityAt(resource, period) ?? null);
   const [scheduled, planned] = ["scheduled", "planned"].map((which) => periods.map((p) => loadAt(resource, p, which)));
-  const excess = scheduled.map((flights, i) => Math.max(0, flights - (capacity[i] ?? flights)));
-  const bar = { type: "bar", x, offset: 0, width: day.minutes * 54000 };
-  const line = (name, y, tint, width) => ({
-    name,
-    x,
-    y,
-    mode: "lines",
-    line: { shape: "hv", color: colour(tint), width },
-  });
+  const within = scheduled.map((flights, i) => Math.min(flights, capacity[i] ?? flights));
+  const line = (name, y, color, width) => ({ name, x, y, mode: "lines", line: { shape: "hv", color, width } });
   const traces = [
-    { ...bar, name: "Scheduled", y: scheduled, marker: { color: "#cfd6de" } },
-    { ...bar, base: capacity, y: excess, marker: { color: colour("red") }, hoverinfo: "skip" },
-    line("Capacity", capacity, "ink", 1.2),
-    line("Planned", planned, "blue", 2.2),
+    { ...line("Scheduled", scheduled, "#cfd6de", 0), fill: "tozeroy", fillcolor: colour("red") },
+    { ...line("", within, "#cfd6de", 1), fill: "tozeroy", fillcolor: "#cfd6de", hoverinfo: "skip" },
+    line("Capacity", capacity, colour("ink"), 1.2),
+    line("Planned", planned, colour("blue"), 2.2),
   ];
   const highest = Math.max(...resource.scheduled, ...resource.planned);
   const top = Math.max(highest, ...capacity.filter((limit) => limit <= 2 * highest));
   return draw(node, traces, {
-    barmode: "overlay",
+    margin: { l: 34, b: 22 },
     showlegend: false,
     hovermode: "x unified",
     dragmode: "pan",
     xaxis: { ...timeAxis(), range: loadSpan(resource).map(timeOf) },
-    yaxis: { range: [0, top * 1.08], fixedrange: true, ...(top < 6 && { dtick: 1 }) },
+    yaxis: {
+      range: [0, top * 1.08],
+      fixedrange: true,
+      automargin: false,
+      ticksuffix: " ",
+      ...(top < 6 && { dtick: 1 }),
+    },
   });
 }
 

@@ -45,6 +45,7 @@ function drawOrder(node, airport) {
   const start = [...new Set(dues)].reduce((best, due) => (crowd(due) > crowd(best) ? due : best)) - periods * 0.1;
   return draw(node, traces, {
     showlegend: false,
+    margin: { l: 24, b: 24 },
     dragmode: "pan",
     xaxis: { ...timeAxis(), range: [timeOf(start), timeOf(start + periods)], rangeslider: { thickness: 0.12 } },
     yaxis: {
@@ -54,6 +55,7 @@ function drawOrder(node, airport) {
       tickangle: -90,
       range: [-0.1, 1.12],
       fixedrange: true,
+      automargin: false,
     },
   });
 }
