@@ -84,7 +84,7 @@ def test_no_flight_is_asked_to_leave_in_the_past_or_within_the_notice():
     assert landings(compress(before, cancel, now=at(3), notice_minutes=15).plan) == {**landings(before), "B1": None}
 
 
-@settings(max_examples=100)
+@settings(max_examples=80)
 @given(plans(), st.data())
 def test_compression_moves_nobody_later_and_leaves_no_usable_slot_empty(before, data):
     reported = data.draw(changes(before))

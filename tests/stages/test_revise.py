@@ -130,6 +130,12 @@ def test_a_held_slot_outlasts_a_revision_unless_its_capacity_goes():
     assert open_slots(revise(before, before.scenario, EARLY, cuts=["ORD:arrival=0@01:00/15m"]).plan) == []
 
 
+def test_a_revision_does_not_give_away_a_slot_that_a_cancelling_airline_can_still_use():
+    before = apply_changes(queue("A1 B1 A2"), [Change("A1", "cancel")]).plan
+    after = revise(before, before.scenario, EARLY, cuts=["BOS:departure=5"]).plan
+    assert landings(after) == {"A1": None, "A2": 4, "B1": 5}
+
+
 def test_a_revision_keeps_the_plans_fairness():
     day = scenario([flight("A1", 2, 4), flight("B1", 3, 5, weight=9)])
     cut, before = ["ORD:arrival=1", "ORD:arrival=0@01:00/15m"], plan(day, fairness={"reversal": 100}).plan

@@ -116,5 +116,6 @@ def _warn_of_strays(network: Network, timing: Ints, moved: Flags) -> None:
     inbound = timing[network.landing[network.previous]]
     late_aircraft = (network.previous >= 0) & ((inbound == network.cancelled) | (inbound > network.slack))
     if names := [network.scenario.flights[number].name for number in np.flatnonzero(moved & ~late_aircraft)]:
-        cause = f"{len(names)} flights outside the program do not fit where they stand, so they may be delayed too"
-        warnings.warn(f"{cause}: {', '.join(names[:5])}{', ...' if names[5:] else ''}", InputWarning, stacklevel=2)
+        listed = ", ".join(names[:5]) + (f" and {len(names) - 5} more" if names[5:] else "")
+        cause = "these flights outside the program do not fit where they stand, so they may be delayed too"
+        warnings.warn(f"{cause}: {listed}", InputWarning, stacklevel=2)

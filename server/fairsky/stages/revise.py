@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
-from datetime import datetime
+from datetime import datetime, timedelta
 from operator import attrgetter
 from typing import Any
 
@@ -20,6 +20,8 @@ from fairsky.model.arrays import Floats, Ints
 from fairsky.model.network import Network
 from fairsky.solve.clock import Clock, OnProgress, ShouldStop
 from fairsky.solve.engine import solve
+from fairsky.solve.practice.board import Board
+from fairsky.solve.practice.compression import use_own_slots
 from fairsky.solve.problem import Problem, fairness_terms
 from fairsky.solve.program import frame
 from fairsky.stages.allocate import restricted
@@ -27,6 +29,9 @@ from fairsky.stages.carry import carried, held_capacity, standing
 from fairsky.stages.conclude import conclude
 from fairsky.stages.moves import comparison
 from fairsky.stages.overloaded import conclude_frame
+
+_LONGEST_NOTICE = 1e6
+"""In minutes. A longer one means the same, and could pass the last date."""
 
 
 def revise(
@@ -64,7 +69,8 @@ def revise(
     if sound and not force and _nothing_new(plan, base):
         return conclude(plan, clock, **comparison(plan, plan, (), ()))
 
-    network, stands = Network(base.scenario), standing(plan, base.scenario, now)
+    claimed = _claimed(plan, base, now + timedelta(minutes=min(notice_minutes, _LONGEST_NOTICE))) if sound else plan
+    network, stands = Network(base.scenario), standing(claimed, base.scenario, now)
     framed = frame(network, base.settings.program, stands, base.cancelled_by, clock, notice_minutes)
     surcharge = _stability(network, network.timing(stands), stability_cost)
     problem = Problem(framed.roomy(held_capacity(plan, network)), fairness_terms(base.settings), surcharge)
@@ -94,6 +100,17 @@ def _same_day(plan: Plan, base: Plan) -> bool:
     """Whether the scenarios have the same costs and flights, in whatever order."""
     facts = attrgetter("max_delay", "airborne_cost", "epsilon", "cancellation_cost", "by_name")
     return bool(facts(plan.scenario) == facts(base.scenario))
+
+
+def _claimed(plan: Plan, base: Plan, soonest: datetime) -> Plan:
+    """The plan once each airline has used the slots that its own reports left open, so that it does not lose them."""
+    reported = (f for f in plan.scenario.flights if f.earliest or f.name in plan.cancelled_by)
+    if not (claims := {(flight.airline, flight.destination) for flight in reported}):
+        return plan
+    board = Board(plan, soonest)
+    board.settings = base.settings
+    use_own_slots(board, claims)
+    return board.plan()
 
 
 def _adopted(plan: Plan, base: Plan, delays: Mapping[str, Delays | None]) -> tuple[Plan, dict[str, Any]]:
