@@ -2,6 +2,7 @@ import gzip
 import tracemalloc
 import zipfile
 
+import openpyxl
 import pytest
 
 from fairsky import InputError
@@ -59,3 +60,12 @@ def test_an_archive_is_judged_by_the_size_that_it_unpacks_to(tmp_path, member):
 def test_a_table_of_too_many_cells_is_refused(tmp_path):
     (tmp_path / "wide.csv").write_text("a" + "," * 1000 + "z\n" + "1\n" * 100_000)
     assert "30,000,000 cells" in refusal(table, tmp_path / "wide.csv")
+
+
+def test_a_workbook_of_too_many_rows_is_refused_by_what_it_states(tmp_path):
+    book = openpyxl.Workbook()
+    book.active["A1"], book.active["A1000000"] = "a", 1
+    book.save(tmp_path / "long.xlsx")
+    assert "limit of 1,000 rows" in refusal(
+        lambda path: read_table(path, ["a"], most_rows=1000), tmp_path / "long.xlsx"
+    )

@@ -1,5 +1,6 @@
 """The scenario folder: `scenario.toml`, `flights.csv` and `capacities.csv`."""
 
+import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -25,7 +26,7 @@ def load(folder: str | Path) -> Scenario:
         refuse(folder, f"{found}; a scenario is a folder with scenario.toml, flights.csv and capacities.csv")
     faults: list[Fault] = []
     settings = None
-    with reading():
+    with reading(), _collector_paused():
         with _noting(faults):
             settings = read_settings(locate(folder / "scenario.toml"))
         with _noting(faults):
@@ -52,6 +53,18 @@ def write_scenario(scenario: Scenario, folder: Path) -> None:
     (folder / "scenario.toml").write_text(tomli_w.dumps(settings), encoding="utf-8")
     write_flights(scenario.flights, folder / "flights.csv")
     write_capacities(scenario, folder / "capacities.csv")
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Reading makes many objects and no garbage, so the search for cycles would only slow it, and more as it goes."""
+    running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if running:
+            gc.enable()
 
 
 @contextmanager

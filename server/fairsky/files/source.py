@@ -84,10 +84,12 @@ def open_text(path: Path, bounds: Bounds) -> Iterator[Text]:
         yield Text(stack.enter_context(io.TextIOWrapper(data, encoding, newline="")), lines)
 
 
-def check_size(path: Path, size: int, bounds: Bounds) -> None:
-    """Refuse a file that unpacks to more than its bounds allow."""
+def check_size(path: Path, size: int, packed: int, bounds: Bounds) -> None:
+    """Refuse a file of which `packed` bytes unpack to a `size` that is past the limits."""
     if size > bounds.megabytes * MEGABYTE:
         refuse(path, f"holds more than the limit of {bounds.megabytes:,} MB")
+    if size > max(_RATIO_COUNTS_FROM, MAX_PACKING_RATIO * packed):
+        refuse(path, f"unpacks to more than the limit of {MAX_PACKING_RATIO} times its own size")
 
 
 def check_rows(path: Path, lines: int, bounds: Bounds) -> None:
@@ -98,7 +100,7 @@ def check_rows(path: Path, lines: int, bounds: Bounds) -> None:
 
 def _unpacked(path: Path, raw: IO[bytes], bounds: Bounds) -> IO[bytes]:
     magic = raw.read(4)
-    check_size(path, raw.seek(0, io.SEEK_END), bounds)
+    check_size(path, size := raw.seek(0, io.SEEK_END), size, bounds)
     raw.seek(0)
     if magic.startswith(b"\x1f\x8b"):
         return cast(IO[bytes], gzip.open(raw))
@@ -113,7 +115,7 @@ def _unpacked(path: Path, raw: IO[bytes], bounds: Bounds) -> IO[bytes]:
     tables = [file for file in files if file.filename.lower().endswith(".csv")] or files
     if len(tables) != 1:
         refuse(path, f"must hold one table, not {len(tables)}; unpack the one that you want")
-    check_size(path, tables[0].file_size, bounds)
+    check_size(path, tables[0].file_size, size, bounds)
     return archive.open(tables[0])
 
 
@@ -124,12 +126,10 @@ def _survey(path: Path, raw: IO[bytes], data: IO[bytes], bounds: Bounds) -> tupl
     while chunk := data.read(MAX_LINE_BYTES):
         ends = chunk.count(b"\n") or chunk.count(b"\r")
         head, size, lines = head or chunk[:64], size + len(chunk), lines + ends
-        check_size(path, size, bounds)
+        check_size(path, size, raw.tell(), bounds)
         check_rows(path, lines, bounds)
         if not ends and len(chunk) == MAX_LINE_BYTES:
             refuse(path, f"has a line longer than the limit of {MAX_LINE_BYTES // MEGABYTE} MB", lines + 1)
-        if size > max(_RATIO_COUNTS_FROM, MAX_PACKING_RATIO * raw.tell()):
-            refuse(path, f"unpacks to more than the limit of {MAX_PACKING_RATIO} times its own size")
         if not not_utf8:
             try:
                 utf8.decode(chunk, final=len(chunk) < MAX_LINE_BYTES)

@@ -4,8 +4,8 @@ import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime, timedelta
-from functools import cache
-from itertools import cycle, islice
+from functools import cache, partial
+from itertools import accumulate, cycle, islice
 from random import Random
 
 from fairsky.domain.capacity import Capacities, Rate, Resource
@@ -39,7 +39,7 @@ def synthetic_day(seed: int = 0, flights: int = 600, *, airlines: int = 5, storm
         if not 1 <= value <= most:
             raise InputError(Fault(f"must be from 1 to {most:,}, not {value}", field=name))
     hubs = HUBS[: 2 + flights // _FLIGHTS_PER_HUB]
-    spokes = _SPOKES.split()[: 8 + flights // 50]
+    spokes = tuple(_SPOKES.split()[: 8 + flights // 50])
     legs = islice(_schedule(Random(seed), AIRLINES[:airlines], hubs, spokes), flights)
     day = Scenario(
         START,
@@ -50,7 +50,9 @@ def synthetic_day(seed: int = 0, flights: int = 600, *, airlines: int = 5, storm
     return day.with_capacities(_storm(day, hubs[: math.ceil(len(hubs) / 3)])) if storm else day
 
 
-def _schedule(random: Random, airlines: Sequence[str], hubs: Sequence[str], spokes: Sequence[str]) -> Iterator[Flight]:
+def _schedule(
+    random: Random, airlines: Sequence[str], hubs: Sequence[str], spokes: tuple[str, ...]
+) -> Iterator[Flight]:
     """Flights without end, aircraft by aircraft. The first airlines and the first hubs are the largest."""
     numbers: Counter[str] = Counter()
     route = cache(airspace.route)
@@ -66,17 +68,23 @@ def _schedule(random: Random, airlines: Sequence[str], hubs: Sequence[str], spok
             previous = name
 
 
-def _rotation(random: Random, hub: str, spokes: Sequence[str]) -> Iterator[tuple[str, str, int, int]]:
+def _rotation(random: Random, hub: str, spokes: tuple[str, ...]) -> Iterator[tuple[str, str, int, int]]:
     """One aircraft's legs, each with its minute of departure and its length."""
-    nearness = [1 / (300 + airspace.distance(hub, spoke)) ** 2 for spoke in spokes]
-    here = random.choices(spokes, nearness)[0] if random.random() < 0.7 else hub
+    spoke = partial(random.choices, spokes, cum_weights=_nearness(hub, spokes))
+    here = spoke()[0] if random.random() < 0.7 else hub
     dawn = round((6 - airspace.airports()[here].longitude / 15 - 1) * 12) * 5  # about six on the local summer clock
     leaves = dawn + random.randrange(0, 210, 5)
     while leaves < dawn + 15 * 60:
-        there = random.choices(spokes, nearness)[0] if here == hub else hub
+        there = spoke()[0] if here == hub else hub
         minutes = 5 * round(airspace.likely_minutes(here, there) / 5)
         yield here, there, leaves, minutes
         here, leaves = there, leaves + minutes + _TURNAROUND_MINUTES + random.randrange(5, 50, 5)
+
+
+@cache
+def _nearness(hub: str, spokes: tuple[str, ...]) -> list[float]:
+    """Cumulative weights that favour the spokes near a hub."""
+    return list(accumulate(1 / (300 + airspace.distance(hub, spoke)) ** 2 for spoke in spokes))
 
 
 def _storm(day: Scenario, hubs: Sequence[str]) -> Capacities:

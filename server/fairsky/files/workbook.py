@@ -30,7 +30,7 @@ def open_sheets(path: Path, bounds: Bounds) -> Iterator[list[Iterator[list[str]]
     import openpyxl
 
     with readable(path), zipfile.ZipFile(path) as archive:
-        check_size(path, sum(file.file_size for file in archive.infolist()), bounds)
+        check_size(path, sum(file.file_size for file in archive.infolist()), path.stat().st_size, bounds)
     with path.open("rb") as file:
         with _parsing(path):
             book = openpyxl.load_workbook(file, read_only=True, data_only=True)
@@ -50,7 +50,8 @@ def _parsing(path: Path) -> Iterator[None]:
 
 
 def _rows(path: Path, sheet: Any, bounds: Bounds) -> Iterator[list[str]]:
-    sheet.reset_dimensions()  # some programs state them wrongly
+    stated = sheet.max_row or 0
+    sheet.reset_dimensions()  # some programs state too few rows or columns
     rows, count = sheet.iter_rows(values_only=True), 0
     while True:
         with _parsing(path):
@@ -58,7 +59,8 @@ def _rows(path: Path, sheet: Any, bounds: Bounds) -> Iterator[list[str]]:
         if not batch:
             return
         count += len(batch)
-        check_rows(path, count, bounds)
+        if count > _BATCH_ROWS:  # only the sheet with the table is read this far
+            check_rows(path, max(count, stated), bounds)
         yield from batch
 
 
