@@ -74,7 +74,8 @@ def store(database, plans):
 
 
 def test_the_migrations_make_the_tables_that_the_code_expects(database):
-    assert database.write(lambda tx: compare_metadata(MigrationContext.configure(tx.connection), schema.metadata)) == []
+    with database.engine.connect() as connection:
+        assert compare_metadata(MigrationContext.configure(connection), schema.metadata) == []
 
 
 def test_a_database_of_a_later_release_is_left_alone(database, database_url):

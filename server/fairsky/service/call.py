@@ -12,9 +12,10 @@ from fairsky.service.errors import RefusalError
 from fairsky.service.limits import Limits
 from fairsky.service.storage import programs, receipts, tokens
 from fairsky.service.storage.bells import Topic
-from fairsky.service.storage.database import Database, Transaction
+from fairsky.service.storage.database import Database
 from fairsky.service.storage.plans import Plans, Snapshot
 from fairsky.service.storage.programs import Head
+from fairsky.service.storage.session import Transaction
 from fairsky_client.v1.identity_pb2 import Token
 
 Reply = TypeVar("Reply", bound=Message)

@@ -10,7 +10,8 @@ from sqlalchemy import URL
 from fairsky.domain.errors import FairskyError
 from fairsky.service.launch import TOKEN_FILE
 from fairsky.service.storage import tokens
-from fairsky.service.storage.database import Database, Transaction
+from fairsky.service.storage.database import Database
+from fairsky.service.storage.session import Transaction
 from fairsky.service.telemetry import log
 
 _DATABASE_FILE = "fairsky.sqlite"

@@ -1,7 +1,8 @@
 """What a caller may see of a plan. `viewer` is an airline's code, or empty for the authority, which sees all."""
 
-from collections.abc import Iterable
-from datetime import timedelta
+from collections import defaultdict
+from datetime import datetime, timedelta
+from functools import lru_cache
 from itertools import islice
 
 from google.protobuf.timestamp_pb2 import Timestamp
@@ -11,9 +12,11 @@ from fairsky.domain.flight import Flight
 from fairsky.domain.ledger import Slot
 from fairsky.domain.plan import Plan
 from fairsky.domain.reasons import reason
+from fairsky.domain.trades import ON_TIME_MINUTES
 from fairsky.service.convert import duration, flight_message, public_flight_message, timestamp
 from fairsky.service.storage.delta import Delta
 from fairsky_client.v1 import plan_pb2
+from fairsky_client.v1.programs_pb2 import ListSlotsResponse
 
 _MOST_MOVES = 1000
 
@@ -40,13 +43,21 @@ def planned_flight(plan: Plan, flight: Flight, viewer: str) -> plan_pb2.PlannedF
     return message
 
 
-def slot_messages(plan: Plan, slots: Iterable[Slot]) -> Iterable[plan_pb2.Slot]:
-    """Slots, all of which is public."""
-    times: dict[int, Timestamp | None] = {}
-    for name, airport, period, owner, flight, held in slots:
-        if period not in times:
-            times[period] = timestamp(plan.scenario.time(period))
-        yield plan_pb2.Slot(name=name, airport=airport, time=times[period], owner=owner, flight=flight or "", held=held)
+def slots_by_owner(plan: Plan) -> dict[str, list[Slot]]:
+    """Each airline's slots."""
+    owned = defaultdict(list)
+    for slot in plan.ledger.slots.values():
+        owned[slot.owner].append(slot)
+    return dict(owned)
+
+
+@lru_cache(maxsize=2**16)
+def slot_entry(start: datetime, period_minutes: int, slot: Slot) -> bytes:
+    """A list of one slot, all of which is public. Such bytes join into a longer list, and outlive most revisions."""
+    name, airport, period, owner, flight, held = slot
+    time = timestamp(start + timedelta(minutes=period * period_minutes))
+    message = plan_pb2.Slot(name=name, airport=airport, time=time, owner=owner, flight=flight or "", held=held)
+    return ListSlotsResponse(slots=[message]).SerializeToString()
 
 
 def totals(plan: Plan) -> plan_pb2.Totals:
@@ -71,7 +82,7 @@ def totals(plan: Plan) -> plan_pb2.Totals:
             flights=len(flights),
             cancelled=len(flights) - len(late),
             delay=duration(length * sum(late)),
-            on_time=late.count(0),
+            on_time=sum(periods * length <= ON_TIME_MINUTES for periods in late),
             cost=cost * len(flights),
         )
     return message

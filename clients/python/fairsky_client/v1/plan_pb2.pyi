@@ -303,7 +303,7 @@ class AirlineTotals(_message.Message):
     cancelled: _builtins.int
     """Those that are cancelled."""
     on_time: _builtins.int
-    """Those that land in their scheduled period."""
+    """Those that land at most 15 minutes late."""
     cost: _builtins.float
     """What the plan costs it. Hidden from rivals."""
     @_builtins.property

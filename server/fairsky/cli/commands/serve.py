@@ -1,6 +1,7 @@
 """`fairsky serve`."""
 
 import signal
+import sys
 import time
 from contextlib import closing
 from pathlib import Path
@@ -67,6 +68,7 @@ def command(**flags: Any) -> None:
     )
     limits = Limits.parse(flags["limits"])
     log_to_stderr(flags["log_level"])
+    sys.setswitchinterval(0.001)  # or a quick call waits 5 ms behind a slow one at each of its steps
     with (
         closing(Telemetry(host_and_port(flags["metrics"]) if flags["metrics"] else None)) as telemetry,
         Executor(flags["scheduler"], flags["workers"] or max(2, Executor().workers)) as executor,

@@ -18,10 +18,10 @@ from fairsky.service.rpc.reading import check_revision
 from fairsky.service.solving.lifecycle import RERUNS_BEFORE_HOLDING
 from fairsky.service.solving.orders import Solve, stage
 from fairsky.service.storage import operations, programs
-from fairsky.service.storage.database import Transaction
 from fairsky.service.storage.delta import between, pack, unpack
 from fairsky.service.storage.plans import Snapshot
 from fairsky.service.storage.programs import Head, StaleError
+from fairsky.service.storage.session import Transaction
 from fairsky_client.v1 import substitution_pb2 as pb
 from fairsky_client.v1.allocation_pb2 import ControlFlightRequest
 

@@ -9,7 +9,7 @@ from fairsky.domain.flight import name_fault
 from fairsky.service.call import AUTHORITY, Call
 from fairsky.service.errors import RefusalError, invalid
 from fairsky.service.storage import tokens
-from fairsky.service.storage.database import Transaction
+from fairsky.service.storage.session import Transaction
 from fairsky_client.v1 import identity_pb2 as pb
 
 

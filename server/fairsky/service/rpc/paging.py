@@ -1,15 +1,13 @@
 """Pages of a list. A page token is a revision and a position, and gives no right to anything."""
 
 import re
+from bisect import bisect_right
 from collections.abc import Iterable
-from itertools import islice
-from typing import Any, NamedTuple, TypeVar
-
-from google.protobuf.message import Message
+from itertools import accumulate, islice
+from typing import Any, NamedTuple
 
 from fairsky.service.errors import invalid
 
-Item = TypeVar("Item", bound=Message)
 _MOST_ITEMS, _MOST_BYTES = 5000, 3 * 2**20
 
 
@@ -29,16 +27,15 @@ class Page(NamedTuple):
             raise invalid("page_token", "is not one that the server gave")
         return cls(int(token[1]), int(token[2]), min(request.page_size or _MOST_ITEMS, _MOST_ITEMS))
 
-    def fill(self, items: Iterable[Item], revision: int) -> tuple[list[Item], str]:
-        """As many of the items from `start` on as fit in a reply, and the token of the next page if there are more."""
-        taken: list[Item] = []
-        size = 0
-        for item in islice(items, self.size + 1):
-            size += item.ByteSize()
-            if len(taken) == self.size or (taken and size > _MOST_BYTES):
-                return taken, self.token(revision, len(taken))
-            taken.append(item)
-        return taken, ""
+    def fill(self, entries: Iterable[bytes], reply_type: type[Any], revision: int, source: int = 0) -> bytes:
+        """A reply with as many as fit of `entries`, which begin at `start` and are each a reply of one item.
+
+        The next page comes from the same revision, or from another `source` if one is named.
+        """
+        offered = list(islice(entries, self.size + 1))
+        count = min(self.size, max(1, bisect_right(list(accumulate(map(len, offered))), _MOST_BYTES)))
+        token = self.token(source or revision, count) if count < len(offered) else ""
+        return b"".join([*offered[:count], reply_type(next_page_token=token, revision=revision).SerializeToString()])
 
     def token(self, revision: int, taken: int) -> str:
         """The token of the page after `taken` items."""

@@ -10,7 +10,7 @@ from fairsky.service.errors import RefusalError
 from fairsky.service.rpc.paging import Page
 from fairsky.service.rpc.reading import check_revision
 from fairsky.service.storage import programs
-from fairsky.service.storage.database import Transaction
+from fairsky.service.storage.session import Transaction
 from fairsky_client.v1 import programs_pb2 as pb
 
 _BATCH = 100

@@ -1,13 +1,16 @@
 """Reading a plan: the current one, a past one, or the result of a solve."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from functools import partial
+from operator import attrgetter
 from typing import cast
 
 from grpc import StatusCode
 
 from fairsky.domain.errors import suggestion
 from fairsky.domain.ledger import Slot
+from fairsky.domain.limits import MAX_NAME_LENGTH
 from fairsky.domain.plan import Plan
 from fairsky.domain.result import Result, Status
 from fairsky.service import views
@@ -25,6 +28,8 @@ from fairsky_client.v1.plan_pb2 import PlanSelector
 from fairsky_client.v1.scenario_pb2 import FileChunk
 
 _CHUNK_BYTES = 2**20
+_KEY_LENGTH = MAX_NAME_LENGTH + 1
+_ORDER = attrgetter("airport", "period", "name")
 
 
 def get_program(call: Call, request: pb.GetProgramRequest) -> pb.GetProgramResponse:
@@ -52,47 +57,47 @@ def program_message(head: Head, snapshot: Snapshot, viewer: str) -> pb.Program:
 
 
 def list_flights(call: Call, request: pb.ListFlightsRequest) -> bytes:
-    """A page of flights, which is kept as bytes for the next reader."""
+    """A page of flights."""
     page = Page.of(request)
     _, snapshot = _select(call, request.plan, page)
 
-    def make() -> pb.ListFlightsResponse:
+    def make() -> bytes:
         plan = snapshot.plan
         _check_airport(plan, request.airport)
         flights = plan.scenario.by_airline.get(request.airline, ()) if request.airline else plan.scenario.flights
         chosen = [flight for flight in flights if request.airport in ("", flight.destination)][page.start :]
-        taken, token = page.fill((views.planned_flight(plan, f, call.airline) for f in chosen), snapshot.revision)
-        return pb.ListFlightsResponse(flights=taken, next_page_token=token, revision=snapshot.revision)
+        entries = (pb.ListFlightsResponse(flights=[views.planned_flight(plan, each, call.airline)]) for each in chosen)
+        return page.fill((entry.SerializeToString() for entry in entries), call.reply_type, snapshot.revision)
 
-    return snapshot.view(
-        ("flights", call.airline, request.airline, request.airport, page), lambda: make().SerializeToString()
-    )
+    return snapshot.view(("flights", call.airline, request.airline[:_KEY_LENGTH], request.airport, page), make)
 
 
 def list_slots(call: Call, request: pb.ListSlotsRequest) -> bytes:
-    """A page of slots, which is kept as bytes for the next reader."""
+    """A page of slots."""
     page = Page.of(request)
     _, snapshot = _select(call, request.plan, page)
 
-    def make() -> pb.ListSlotsResponse:
-        _check_airport(snapshot.plan, request.airport)
-        airline, airport = request.airline, request.airport
-        slots = snapshot.plan.ledger.slots.values()
-        chosen = sorted((s for s in slots if airline in ("", s.owner) and airport in ("", s.airport)), key=_order)
-        taken, token = page.fill(views.slot_messages(snapshot.plan, chosen[page.start :]), snapshot.revision)
-        return pb.ListSlotsResponse(slots=taken, next_page_token=token, revision=snapshot.revision)
+    def make() -> bytes:
+        plan = snapshot.plan
+        _check_airport(plan, airport := request.airport)
+        slots: Iterable[Slot] = plan.ledger.slots.values()
+        if request.airline:
+            slots = snapshot.view("owners", partial(views.slots_by_owner, plan)).get(request.airline, ())
+        chosen = sorted([slot for slot in slots if slot.airport == airport] if airport else slots, key=_ORDER)
+        entry = partial(views.slot_entry, plan.scenario.start, plan.scenario.period_minutes)
+        return page.fill(map(entry, chosen[page.start :]), call.reply_type, snapshot.revision)
 
-    return snapshot.view(("slots", request.airline, request.airport, page), lambda: make().SerializeToString())
+    return snapshot.view(("slots", request.airline[:_KEY_LENGTH], request.airport, page), make)
 
 
-def list_capacities(call: Call, request: pb.ListCapacitiesRequest) -> pb.ListCapacitiesResponse:
+def list_capacities(call: Call, request: pb.ListCapacitiesRequest) -> bytes:
     """A page of capacities."""
     page = Page.of(request)
     _, snapshot = _select(call, request.plan, page)
     scenario = snapshot.plan.scenario
     rows = sorted(scenario.capacities.rows())[page.start :]
-    taken, token = page.fill((capacity_message(scenario, *row) for row in rows), snapshot.revision)
-    return pb.ListCapacitiesResponse(capacities=taken, next_page_token=token, revision=snapshot.revision)
+    entries = (pb.ListCapacitiesResponse(capacities=[capacity_message(scenario, *row)]) for row in rows)
+    return page.fill((entry.SerializeToString() for entry in entries), call.reply_type, snapshot.revision)
 
 
 def export_plan(call: Call, request: pb.ExportPlanRequest) -> Iterator[pb.ExportPlanResponse]:
@@ -154,7 +159,3 @@ def check_revision(head: Head, revision: int, field: str) -> None:
 def _check_airport(plan: Plan, name: str) -> None:
     if name and name not in (known := {each.name for each in plan.scenario.resources if each.kind != "sector"}):
         raise invalid("airport", f"unknown airport {name[:60]}{suggestion(name[:60], known)}")
-
-
-def _order(slot: Slot) -> tuple[str, int, int, str]:
-    return slot.airport, slot.period, len(slot.name), slot.name

@@ -13,8 +13,8 @@ from fairsky.service.rpc.upload import check_flights
 from fairsky.service.solving import lifecycle
 from fairsky.service.solving.orders import ORDERS, Situation
 from fairsky.service.storage import operations, programs
-from fairsky.service.storage.database import Reader, Transaction
 from fairsky.service.storage.operations import Task
+from fairsky.service.storage.session import Reader, Transaction
 from fairsky_client.v1 import operations_pb2 as pb
 from fairsky_client.v1.plan_pb2 import Event
 

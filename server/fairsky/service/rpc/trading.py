@@ -20,7 +20,7 @@ from fairsky.service.rpc.solves import check_options, check_room, check_time_lim
 from fairsky.service.solving import lifecycle
 from fairsky.service.solving.clearing import trading
 from fairsky.service.storage import programs, rounds
-from fairsky.service.storage.database import Reader, Transaction
+from fairsky.service.storage.session import Reader, Transaction
 from fairsky_client.v1 import trading_pb2 as pb
 
 _LONGEST_ROUND_SECONDS = 366 * 86_400
@@ -133,14 +133,13 @@ def withdraw_offers(call: Call, request: pb.WithdrawOffersRequest) -> pb.Withdra
     return call.write(withdraw)
 
 
-def list_offers(call: Call, request: pb.ListOffersRequest) -> pb.ListOffersResponse:
+def list_offers(call: Call, request: pb.ListOffersRequest) -> bytes:
     """A page of the offers that the caller may see. Its token holds the round in the place of a revision."""
     head, page = call.program(request.program), Page.of(request)
     number = rounds.numbered(call.database, head.key, min(page.revision, 2**31 - 1) or request.round).number
-    offers, token = page.fill(
-        rounds.listed(call.database, head.key, number, call.airline, page.start, page.size + 1), number
-    )
-    return pb.ListOffersResponse(offers=offers, next_page_token=token, revision=head.revision)
+    offers = rounds.listed(call.database, head.key, number, call.airline, page.start, page.size + 1)
+    entries = (pb.ListOffersResponse(offers=[offer]).SerializeToString() for offer in offers)
+    return page.fill(entries, call.reply_type, head.revision, number)
 
 
 def clear_round(call: Call, request: pb.ClearRoundRequest) -> pb.ClearRoundResponse:

@@ -17,9 +17,9 @@ from fairsky.service.quotas import exhausted
 from fairsky.service.rpc.reading import program_message
 from fairsky.service.scratch import relative, scratch_folder
 from fairsky.service.storage import programs
-from fairsky.service.storage.database import Transaction
 from fairsky.service.storage.delta import between, pack
 from fairsky.service.storage.plans import Snapshot
+from fairsky.service.storage.session import Transaction
 from fairsky_client.v1.plan_pb2 import EVENT_KIND_REVISION, Event
 from fairsky_client.v1.programs_pb2 import CreateProgramRequest, CreateProgramResponse
 

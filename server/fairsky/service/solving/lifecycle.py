@@ -8,10 +8,10 @@ from fairsky.service.errors import RefusalError, status_of
 from fairsky.service.solving.orders import ORDERS
 from fairsky.service.solving.work import Answer
 from fairsky.service.storage import operations, programs, rounds
-from fairsky.service.storage.database import Reader, Transaction
 from fairsky.service.storage.delta import unpack
 from fairsky.service.storage.operations import Proposal, Task
 from fairsky.service.storage.programs import StaleError
+from fairsky.service.storage.session import Reader, Transaction
 from fairsky_client.v1 import operations_pb2, trading_pb2
 from fairsky_client.v1.plan_pb2 import Event
 from fairsky_client.v1.status_pb2 import Status

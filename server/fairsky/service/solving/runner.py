@@ -1,6 +1,7 @@
 """The thread that closes rounds, and takes solves from the shared queue to this server's workers."""
 
 import logging
+import os
 import threading
 import time
 import uuid
@@ -16,8 +17,8 @@ from fairsky.service.errors import RefusalError, status_of
 from fairsky.service.solving import lifecycle
 from fairsky.service.solving.work import Answer, Assignment, sealed_round, work
 from fairsky.service.storage import operations, programs, receipts, rounds
-from fairsky.service.storage.database import Reader, Transaction
 from fairsky.service.storage.operations import Task
+from fairsky.service.storage.session import Reader, Transaction
 from fairsky.service.telemetry import Telemetry
 from fairsky.solve.clock import Progress
 from fairsky.solve.executor import Executor, Job, JobKilledError
@@ -135,7 +136,7 @@ class Runner:
         deltas = programs.deltas(self._database, task.program, 0, task.operation.base_revision)
         options = request.options
         seconds = options.time_limit.ToNanoseconds() / 1e9 if options.HasField("time_limit") else _DEFAULT_SECONDS
-        assignment = Assignment(task.operation.action, task.request, deltas, attached)
+        assignment = Assignment(task.operation.action, task.request, deltas, attached, os.getpid())
         news: deque[Progress] = deque(maxlen=1)
         job = self._executor.submit(work, assignment, time_limit=seconds, progress=news.append, stop=None)
         job.add_done_callback(lambda _: self._woken.set())

@@ -1,7 +1,9 @@
 """What a worker does. It gets and gives only what is stored, so that the server need not build or walk a plan."""
 
+import os
 import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from fairsky.domain.errors import InputWarning
@@ -16,6 +18,7 @@ from fairsky.service.solving.orders import ORDERS, Situation
 from fairsky.service.storage.delta import between, pack, replay, unpack
 from fairsky_client.v1 import operations_pb2, trading_pb2
 
+_NICENESS = 10
 _DEEDS = {
     "RationBySchedule": "rationed by schedule",
     "Optimize": "published an optimised plan",
@@ -36,6 +39,7 @@ class Assignment(NamedTuple):
     request: bytes
     deltas: Sequence[bytes]
     attached: bytes
+    server_pid: int
 
 
 class Answer(NamedTuple):
@@ -47,6 +51,7 @@ class Answer(NamedTuple):
 
 def work(assignment: Assignment, *, time_limit: float, progress: Any, stop: Any) -> Answer:
     """Run a solve."""
+    _give_way_to(assignment.server_pid)
     plan = replay(None, map(unpack, assignment.deltas))
     control = {"time_limit": time_limit, "progress": progress, "stop": stop}
     operation = operations_pb2.Operation()
@@ -75,6 +80,13 @@ def sealed_round(rules: trading_pb2.TradingRules, offers: Sequence[trading_pb2.O
     return pack(
         {"rules": rules.SerializeToString().hex(), "offers": [each.SerializeToString().hex() for each in offers]}
     )
+
+
+def _give_way_to(server: int) -> None:
+    """A worker that shares the server's machine takes the processor only when no call needs it."""
+    if hasattr(os, "setpriority") and os.getppid() == server:
+        with suppress(OSError):
+            os.setpriority(os.PRIO_PROCESS, 0, os.getpriority(os.PRIO_PROCESS, server) + _NICENESS)
 
 
 def _clear(plan: Plan, attached: bytes, control: dict[str, Any]) -> tuple[list[Result], bytes]:

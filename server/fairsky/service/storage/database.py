@@ -5,16 +5,17 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future
-from contextlib import contextmanager
-from typing import Any, Protocol, TypeVar
+from contextlib import closing, contextmanager
+from typing import Any, TypeVar
 
 from grpc import StatusCode
-from sqlalchemy import URL, Connection, Engine, Executable, create_engine, event, exc, make_url, select, update
+from sqlalchemy import URL, ClauseElement, Engine, create_engine, event, exc, make_url, select
 
 from fairsky.domain.errors import FairskyError, InputError
 from fairsky.service.errors import RefusalError
 from fairsky.service.storage import schema
-from fairsky.service.storage.bells import Bells, Topic
+from fairsky.service.storage.bells import Bells
+from fairsky.service.storage.session import Compiler, Session, Transaction
 from fairsky.service.storage.upgrade import upgrade
 
 Value = TypeVar("Value")
@@ -30,54 +31,32 @@ _BEGIN = {
 _BELLS = select(schema.bells)
 
 
-class Reader(Protocol):
-    """The database, or a transaction in it."""
-
-    def rows(self, query: Executable, **values: Any) -> Sequence[Any]:
-        """The rows of a query."""
-
-
-class Transaction:
-    """A write in progress. No other, on any server, runs at the same time."""
-
-    def __init__(self, connection: Connection) -> None:
-        self.connection = connection
-        self.rung: dict[Topic, int] = {}
-
-    def rows(self, query: Executable, **values: Any) -> Sequence[Any]:
-        """The rows of a query."""
-        return self.connection.execute(query, values).all()
-
-    def run(self, statement: Executable, *rows: dict[str, Any]) -> int:
-        """Run a statement, once for each of `rows` if there are any, and return how many rows it touched."""
-        return self.connection.execute(statement, list(rows) or None).rowcount
-
-    def ring(self, topic: Topic) -> None:
-        """Wake those who listen for a topic, once this is committed."""
-        bell = schema.bells.c
-        ringing = update(schema.bells).where(bell.topic == topic).values(rung=bell.rung + 1).returning(bell.rung)
-        self.rung[topic] = self.rows(ringing)[0].rung
-
-
 class Database:
     """A database with current tables. Writes that wait together share one commit, and so one wait for the disk."""
 
     def __init__(self, url: str | URL) -> None:
-        self.bells = Bells()
-        self._engine = _engine(url)
+        self.bells, self.engine = Bells(), _engine(url)
+        self._compiler = Compiler(self.engine.dialect)
+        driver = self.engine.dialect.loaded_dbapi
+        self._outages = driver.OperationalError, driver.InterfaceError, exc.OperationalError, exc.TimeoutError
         self._waiting: deque[tuple[Callable[[Transaction], Any], Future[Any]]] = deque()
         self._turn = threading.Lock()
         try:
-            with self._transaction() as connection:
+            with self.engine.connect() as connection:
+                for statement in _BEGIN[self.engine.name]:
+                    connection.exec_driver_sql(statement)
                 upgrade(connection)
-        except exc.DBAPIError as error:
+                connection.exec_driver_sql("COMMIT")
+        except BaseException as error:
             self.close()
-            raise FairskyError(f"cannot open the database {self._engine.url}: {error.orig}") from None
+            if isinstance(error, exc.DBAPIError):
+                raise FairskyError(f"cannot open the database {self.engine.url}: {error.orig}") from None
+            raise
 
-    def rows(self, query: Executable, **values: Any) -> Sequence[Any]:
+    def rows(self, query: ClauseElement, **values: Any) -> Sequence[Any]:
         """The rows of a query, as last committed."""
-        with _translated(), self._engine.connect() as connection:
-            return connection.execute(query, values).all()
+        with self._cursor() as cursor:
+            return Session(cursor, self._compiler).rows(query, **values)
 
     def write(self, work: Callable[[Transaction], Value]) -> Value:
         """The value of `work`, once all that it wrote is on disk. If it raises, nothing that it wrote is kept."""
@@ -95,54 +74,54 @@ class Database:
 
     def close(self) -> None:
         """Close every connection."""
-        self._engine.dispose()
+        self.engine.dispose()
 
     def _commit(self, batch: list[tuple[Callable[[Transaction], Any], Future[Any]]]) -> None:
         try:
-            with _translated(), self._transaction() as connection:
-                transaction = Transaction(connection)
-                attempts = [_attempt(transaction, work) for work, _ in batch]
+            with self._cursor() as cursor:
+                transaction = Transaction(cursor, self._compiler)
+                for statement in _BEGIN[self.engine.name]:
+                    cursor.execute(statement)
+                attempts = [self._attempt(transaction, work) for work, _ in batch]
+                cursor.execute("COMMIT")
         except BaseException as error:
             attempts = [(None, error)] * len(batch)
         else:
             for topic, count in transaction.rung.items():
                 self.bells.hear(topic, count)
         for (_, outcome), (value, failure) in zip(batch, attempts, strict=True):
-            outcome.set_exception(failure) if failure else outcome.set_result(value)
+            if failure:
+                outcome.set_exception(failure)
+            else:
+                outcome.set_result(value)
+
+    def _attempt(
+        self, transaction: Transaction, work: Callable[[Transaction], Any]
+    ) -> tuple[Any, BaseException | None]:
+        """The value or the error of one write. Only a failure of the database itself takes the others with it."""
+        transaction.cursor.execute("SAVEPOINT write")
+        try:
+            return work(transaction), None
+        except self._outages:
+            raise
+        except Exception as error:
+            transaction.cursor.execute("ROLLBACK TO write")
+            return None, error
 
     @contextmanager
-    def _transaction(self) -> Iterator[Connection]:
-        with self._engine.connect() as connection:
-            try:
-                for statement in _BEGIN[self._engine.name]:
-                    connection.exec_driver_sql(statement)
-                yield connection
-                connection.exec_driver_sql("COMMIT")
-            except BaseException:
-                connection.invalidate()  # closing rolls back, whatever state the failure has left
-                raise
-
-
-def _attempt(transaction: Transaction, work: Callable[[Transaction], Any]) -> tuple[Any, BaseException | None]:
-    """The value or the error of one write. Only a failure of the database itself takes the others with it."""
-    transaction.connection.exec_driver_sql("SAVEPOINT write")
-    try:
-        return work(transaction), None
-    except (exc.OperationalError, exc.InterfaceError):
-        raise
-    except Exception as error:
-        transaction.connection.exec_driver_sql("ROLLBACK TO write")
-        return None, error
-
-
-@contextmanager
-def _translated() -> Iterator[None]:
-    try:
-        yield
-    except (exc.OperationalError, exc.InterfaceError, exc.TimeoutError) as error:
-        _LOG.error("storage failed: %s", getattr(error, "orig", error))
-        message = "the server's storage is full or out of reach; try again later with the same request_id"
-        raise RefusalError(StatusCode.UNAVAILABLE, message) from None
+    def _cursor(self) -> Iterator[Any]:
+        try:
+            with closing(self.engine.raw_connection()) as connection:
+                try:
+                    with closing(connection.cursor()) as cursor:
+                        yield cursor
+                except BaseException:
+                    connection.invalidate()  # closing rolls back, whatever state the failure has left
+                    raise
+        except self._outages as error:
+            _LOG.error("storage failed: %s", error)
+            message = "the server's storage is full or out of reach; try again later with the same request_id"
+            raise RefusalError(StatusCode.UNAVAILABLE, message) from None
 
 
 def _engine(text: str | URL) -> Engine:
@@ -157,7 +136,14 @@ def _engine(text: str | URL) -> Engine:
     patience = {"timeout": 30} if backend == "sqlite" else {"connect_timeout": 10}
     try:
         engine = create_engine(
-            url, isolation_level="AUTOCOMMIT", pool_size=12, max_overflow=4, hide_parameters=True, connect_args=patience
+            url,
+            isolation_level="AUTOCOMMIT",
+            pool_size=12,
+            max_overflow=4,
+            pool_reset_on_return=None,
+            pool_use_lifo=True,
+            paramstyle="named" if backend == "sqlite" else "pyformat",
+            connect_args=patience,
         )
     except (ImportError, exc.NoSuchModuleError):
         raise InputError("the database's driver is not installed: pip install 'fairsky[postgres]'") from None

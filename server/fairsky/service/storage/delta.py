@@ -8,6 +8,8 @@ import json
 import zlib
 from collections.abc import Callable, Iterable, Mapping
 from datetime import datetime
+from itertools import compress, repeat
+from operator import is_not
 from typing import Any, NamedTuple, cast
 
 from fairsky.domain.capacity import Capacities, Kind, Rate, Resource
@@ -78,12 +80,8 @@ def between(before: Plan | None, after: Plan) -> Delta:
     delta = {part: value for part, value in _wholes(after).items() if value != old.get(part)}
     for part, table in _TABLES.items():
         earlier, later = table.of(before) if before else {}, table.of(after)
-        if earlier is not later:
-            rows = {
-                k: table.write(v) for k, v in later.items() if (was := earlier.get(k, _ABSENT)) is not v and was != v
-            }
-            if rows := rows | dict.fromkeys(earlier.keys() - later.keys()):
-                delta[part] = rows
+        if earlier is not later and (rows := _changed_rows(earlier, later, table.write)):
+            delta[part] = rows
     return delta
 
 
@@ -110,6 +108,15 @@ def replay(plan: Plan | None, deltas: Iterable[Delta]) -> Plan:
         scenario = scenario.with_capacities(Capacities({_resource(k): v for k, v in table("capacities").items()}))
     settings = Settings.from_dict(wholes["settings"])
     return Plan(scenario, table("delays"), settings, Ledger(table("slots")), table("cancelled_by"), table("notes"))
+
+
+def _changed_rows(earlier: Mapping[str, Any], later: Mapping[str, Any], write: Callable[[Any], Any]) -> dict[str, Any]:
+    """A small change leaves nearly every value the very same object, and those are passed over quickly."""
+    others = compress(later.items(), map(is_not, later.values(), map(earlier.get, later, repeat(_ABSENT))))
+    rows = {key: write(value) for key, value in others if value != earlier.get(key, _ABSENT)}
+    if len(earlier) + sum(key not in earlier for key in rows) > len(later):
+        rows |= dict.fromkeys(sorted(earlier.keys() - later.keys()))
+    return rows
 
 
 def _wholes(plan: Plan) -> Delta:

@@ -11,16 +11,16 @@ from grpc import StatusCode
 from sqlalchemy import bindparam, func, insert, select, update
 
 from fairsky.service.errors import RefusalError
-from fairsky.service.storage.database import Reader, Transaction
 from fairsky.service.storage.programs import Head
 from fairsky.service.storage.schema import operations, results
+from fairsky.service.storage.session import Reader, Transaction
 from fairsky_client.v1.operations_pb2 import OPERATION_STATE_QUEUED, OPERATION_STATE_RUNNING, Operation
 
-_UNDONE = (OPERATION_STATE_QUEUED, OPERATION_STATE_RUNNING)
+_UNDONE = (operations.c.state == OPERATION_STATE_QUEUED) | (operations.c.state == OPERATION_STATE_RUNNING)
 _BY_ID = select(operations).where(operations.c.id == bindparam("name"))
 _UNCLAIMED = (
     select(operations.c.id)
-    .where(operations.c.state.in_(_UNDONE), operations.c.lease < bindparam("now"))
+    .where(_UNDONE, operations.c.lease < bindparam("now"))
     .order_by(operations.c.round == 0, operations.c.created)
 )
 
@@ -41,7 +41,7 @@ class Task:
     @property
     def done(self) -> bool:
         """Whether it has ended."""
-        return self.operation.state not in _UNDONE
+        return self.operation.state not in (OPERATION_STATE_QUEUED, OPERATION_STATE_RUNNING)
 
 
 class Proposal(NamedTuple):
@@ -102,7 +102,7 @@ def queued(reader: Reader) -> int:
 
 def most_reruns(reader: Reader, key: str) -> int:
     """How often a solve of a program that is not yet done has been overtaken by a revision."""
-    chosen = operations.c.program == key, operations.c.state.in_(_UNDONE)
+    chosen = operations.c.program == key, _UNDONE
     return int(reader.rows(select(func.max(operations.c.reruns)).where(*chosen))[0][0] or 0)
 
 
@@ -129,4 +129,9 @@ def proposal(reader: Reader, task: Task, position: int) -> Proposal:
 
 def _row(task: Task) -> dict[str, Any]:
     row = {field.name: getattr(task, field.name) for field in fields(Task)[1:]}
-    return {**row, "state": task.operation.state, "body": task.operation.SerializeToString()}
+    return {
+        **row,
+        "stopping": bool(task.stopping),
+        "state": task.operation.state,
+        "body": task.operation.SerializeToString(),
+    }

@@ -8,9 +8,9 @@ from weakref import WeakValueDictionary
 
 from fairsky.domain.plan import Plan
 from fairsky.service.storage import programs
-from fairsky.service.storage.database import Reader
 from fairsky.service.storage.delta import replay, unpack
 from fairsky.service.storage.programs import Head
+from fairsky.service.storage.session import Reader
 
 Value = TypeVar("Value")
 _CURRENT_PLANS, _OTHER_PLANS, _VIEWS = 8, 4, 128

@@ -10,8 +10,8 @@ from grpc import StatusCode
 from sqlalchemy import bindparam, delete, func, insert, select, update
 
 from fairsky.service.errors import RefusalError, invalid
-from fairsky.service.storage.database import Reader, Transaction
 from fairsky.service.storage.schema import events, programs, revisions
+from fairsky.service.storage.session import Reader, Transaction
 from fairsky_client.v1.plan_pb2 import Event
 
 _NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9._-]{0,63}")

@@ -6,8 +6,8 @@ from typing import NamedTuple
 from sqlalchemy import bindparam, delete, insert, select
 
 from fairsky.service.errors import invalid
-from fairsky.service.storage.database import Reader, Transaction
 from fairsky.service.storage.schema import receipts
+from fairsky.service.storage.session import Reader, Transaction
 
 _KEPT_SECONDS = 7 * 86_400
 _FIND = select(receipts).where(receipts.c.caller == bindparam("caller"), receipts.c.request_id == bindparam("name"))

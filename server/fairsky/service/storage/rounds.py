@@ -9,8 +9,8 @@ from sqlalchemy import ColumnElement, bindparam, delete, func, insert, select, u
 
 from fairsky.service.errors import RefusalError
 from fairsky.service.storage import programs
-from fairsky.service.storage.database import Reader, Transaction
 from fairsky.service.storage.schema import offers, rounds
+from fairsky.service.storage.session import Reader, Transaction
 from fairsky_client.v1 import plan_pb2, trading_pb2
 from fairsky_client.v1.trading_pb2 import ROUND_STATE_OPEN, Offer, Round
 
@@ -30,7 +30,7 @@ _IN_ROUND = (offers.c.program == bindparam("key")) & (offers.c.round == bindpara
 _OWN = _IN_ROUND & (offers.c.airline == bindparam("owner"))
 _NAMED = _OWN & (offers.c.name == bindparam("offer"))
 _COUNT_OWN = select(func.count()).where(_OWN)
-_TAKEN = select(offers.c.name).where(_OWN, offers.c.name.in_(bindparam("names", expanding=True)))
+_ONE_NAME, _ALL_NAMES = select(offers.c.name).where(_NAMED), select(offers.c.name).where(_OWN)
 _ADD = insert(offers)
 
 
@@ -85,7 +85,8 @@ def count(reader: Reader, key: str, number: int, airline: str) -> int:
 
 def taken(reader: Reader, key: str, number: int, airline: str, names: Sequence[str]) -> set[str]:
     """Those of `names` that an airline's offers have."""
-    return {row.name for row in reader.rows(_TAKEN, key=key, number=number, owner=airline, names=list(names))}
+    query = _ONE_NAME if len(names) == 1 else _ALL_NAMES
+    return {row.name for row in reader.rows(query, key=key, number=number, owner=airline, offer=names[0])} & {*names}
 
 
 def add(transaction: Transaction, key: str, number: int, new: Iterable[Offer]) -> None:
@@ -136,4 +137,4 @@ def settle(transaction: Transaction, key: str, number: int, outcome: Mapping[str
             }
         )
     if rows:
-        transaction.run(update(offers).where(_NAMED), *rows)
+        transaction.run(update(offers).where(_NAMED).values(body=bindparam("body")), *rows)

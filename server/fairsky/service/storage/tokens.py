@@ -10,8 +10,8 @@ from sqlalchemy import bindparam, insert, select, update
 
 from fairsky.service.convert import timestamp
 from fairsky.service.errors import RefusalError
-from fairsky.service.storage.database import Reader, Transaction
 from fairsky.service.storage.schema import tokens
+from fairsky.service.storage.session import Reader, Transaction
 from fairsky_client.v1.identity_pb2 import ROLE_AIRLINE, ROLE_AUTHORITY, Token
 
 PREFIX = "fairsky_"
