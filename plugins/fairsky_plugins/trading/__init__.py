@@ -1,7 +1,6 @@
 """The trading models of thesis chapter 3."""
 
-from fairsky.plugins import hookimpl
-from fairsky.plugins.trading import TradingModel
+from fairsky.plugins import TradingModel, hookimpl
 from fairsky_plugins.trading.monotone import Monotone
 from fairsky_plugins.trading.vossen_ball import VossenBall
 

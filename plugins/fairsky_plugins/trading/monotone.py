@@ -1,7 +1,6 @@
 """Trading in the monotone variables (thesis section 3.4)."""
 
-from fairsky.plugins import Expr, Model
-from fairsky.plugins.trading import Market
+from fairsky.plugins import Expr, Market, Model
 
 
 class Monotone:

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from fairsky.plugins import Expr, Model
-from fairsky.plugins.trading import Market
+from fairsky.plugins import Expr, Market, Model
 
 
 class VossenBall:

@@ -47,6 +47,8 @@ def trade(
     The solve ends after `time_limit` seconds, on Ctrl-C or once `stop()` is true, with the best trades so far.
     """
     clock, offers = Clock(time_limit, progress, stop), tuple(offers)
+    if not gap >= 0:
+        raise InputError(Fault(f"must be 0 or more, not {gap}", field="gap"))
     round_ = _round(plan, offers, model, objective, deviation_weight, max_new_reversals, pin)
     best = Best(round_, clock)
     proven = clear(best, clock, gap, seed)
@@ -73,7 +75,7 @@ def trade(
     }
     sheets = {
         "trades": trades_sheet(before, after, executed),
-        "untraded": Sheet(("offer", "airline", "reason"), list(_untraded(round_.book, offers, deal))),
+        "untraded": Sheet(("offer", "airline", "reason"), list(_untraded(round_.book, deal))),
         "accounts": accounts_sheet(before, after, offers, executed),
     }
     # The bound is on cost alone, so it says nothing of an objective that also weighs fairness.
@@ -133,10 +135,10 @@ def _traded(plan: Plan, book: Book, deal: Deal, executed: Sequence[Offer]) -> Pl
     return traded.moved(delays, "retimed by trading; its landing is unchanged").with_slots()
 
 
-def _untraded(book: Book, offers: Sequence[Offer], deal: Deal) -> Iterator[tuple[str, str, str]]:
+def _untraded(book: Book, deal: Deal) -> Iterator[tuple[str, str, str]]:
     """Why each of the other offers did not run, in terms of its own airline's flights."""
     traded = book.involved(deal.executed)
-    for number, offer in enumerate(offers):
+    for number, offer in enumerate(book.offers):
         if deal.executed[number]:
             continue
         if not book.whole.offers[number]:

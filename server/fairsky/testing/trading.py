@@ -28,7 +28,7 @@ from fairsky.testing.strategies import plans, scenarios
 
 @st.composite
 def offers(draw: st.DrawFn, plan: Plan, *, max_offers: int = 3) -> list[Offer]:
-    """Valid offers on a plan, which often share flights. There are none only if no airline has a late flight to pair."""
+    """Valid offers on a plan, which often share flights. None if no airline has a late flight to pair."""
     scenario = plan.scenario
     delay = {name: delays[-1] for name, delays in plan.delays.items() if delays}
     pairs = [

@@ -41,7 +41,7 @@ class Book:
 
     def __init__(self, plan: Plan, offers: Sequence[Offer], pin: Pin = "trajectory") -> None:
         self.network = network = _network_without_held_slots(plan)
-        self.plan, self.pin, self.base = plan, pin, network.timing(plan.delays)
+        self.plan, self.offers, self.pin, self.base = plan, offers, pin, network.timing(plan.delays)
         self.down = network.numbers(offer.down_flight for offer in offers)
         self.up = network.numbers(offer.up_flight for offer in offers)
         due, period = network.due[network.landing], plan.scenario.period

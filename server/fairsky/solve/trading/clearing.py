@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from fairsky.solve.clock import Clock
 from fairsky.solve.trading.best import Best
 from fairsky.solve.trading.heuristics import bound_roughly, search_neighbourhoods, shortlist
@@ -11,27 +9,32 @@ from fairsky.solve.trading.solver import Solver
 
 _CROWDED = 1500
 """Beyond so many possible offers, the simplex method is slow, and a good deal is sought before a proof."""
+_PATIENCE = 60
+"""After so many neighbourhoods in a row without a new trade, a crowded book is solved whole."""
 
 
 def clear(best: Best, clock: Clock, gap: float, seed: int) -> bool:
-    """Improve on the best deal, and say whether both its score and its cost are proven."""
-    whole, random = best.round.book.whole, np.random.default_rng(seed)
-    searching = _share(clock, 0.94)
-    if whole.offers.sum() > _CROWDED:
-        part = shortlist(best, _share(searching, 0.4))
-        Solver(best, part).aim(_share(searching, 0.6))
+    """Improve on the best deal, and say whether both its score and its cost are proven.
+
+    Each step gets a share of the time that is left, so that one that does not finish leaves some for a cheaper one.
+    """
+    whole, searching = best.round.book.whole, _share(clock, 0.95)
+    crowded = whole.offers.sum() > _CROWDED
+    if crowded and not searching.expired:
+        part = shortlist(best, _share(searching, 0.5))
+        Solver(best, part).round_off(_share(searching, 0.5))
         bound_roughly(best, _share(searching, 0.5))
-        search_neighbourhoods(best, searching, random)
+        search_neighbourhoods(best, searching, seed, _PATIENCE)
     solver = None if searching.expired else Solver(best, whole)
-    if solver and not best.proven and solver.raise_score(_share(searching, 0.8)):
+    if solver and not best.proven and solver.raise_score(_share(searching, 0.85)):
         best.prove(best.rated.score)
-    search_neighbourhoods(best, searching, random, patience=math.inf)
-    if solver and best.proven and whole.offers.sum() <= _CROWDED:
-        return solver.lower_cost(clock, gap)
-    if not clock.expired:
+    search_neighbourhoods(best, searching, seed + 1, math.inf)
+    if solver and best.proven and not crowded and solver.lower_cost(searching, gap):
+        return True
+    if not clock.expired:  # nobody should wait longer than the trades that were found require
         deal = best.rated.deal
         Solver(best, whole._replace(around=deal, offers=deal.executed, holding=False)).lower_cost(clock, gap)
-    return best.proven and not clock.expired and Solver(best, whole).lower_cost(clock, gap)
+    return bool(solver and best.proven and crowded and solver.lower_cost(clock, gap))
 
 
 def _share(clock: Clock, share: float) -> Clock:

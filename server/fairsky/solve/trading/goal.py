@@ -33,6 +33,8 @@ class Goal:
             self._worth = np.round(values / np.where(highest > 0, highest, 1.0)[self._airline], 9)
         self.counts_trades = not self._weight and bool((self._worth == 1).all())
         """Whether the score is the number of trades."""
+        self.step = (self._airlines if self._equal else 1) if self.counts_trades else 0
+        """Every score is a multiple of this, unless it is 0."""
 
     def score(self, executed: Flags) -> float:
         """The score of a set of trades, which is minus infinity if equal counts are required and it has none."""
@@ -43,18 +45,14 @@ class Goal:
 
     def attainable(self, bound: float) -> float:
         """The highest score up to `bound` that some set of trades could have."""
-        if not (self.counts_trades and math.isfinite(bound)):
-            return bound
-        step = self._airlines if self._equal else 1
-        return float(math.floor(bound / step + 1e-4) * step)
+        return float(math.floor(bound / self.step + 1e-4) * self.step) if self.step and math.isfinite(bound) else bound
 
     def formulate(self, program: LinearProgram, executed: Expr) -> Expr:
         """The score as an expression, given one that is 1 for each executed offer."""
         counts = executed.sum_by(self._airline, self._airlines)
         if self._equal:
-            each = program.variables("trades_each", upper=len(executed), integer=True)
-            program.require(counts == each, "equal")
-            return each * self._airlines
+            program.require(counts[1:] == counts[:-1], "equal")
+            program.require(counts[0] == program.variables("each", upper=len(executed), integer=True), "each")
         if not self._weight:
             return (executed * self._worth).sum()
         trades = program.variables("trades", self._airlines, upper=len(executed), integer=True)

@@ -15,13 +15,14 @@ _KEPT = 0.7
 """The share of the offers that outlasts each step of a shortlist."""
 _ENOUGH = 1.35
 """A shortlist ends at so many offers for each trade that the relaxation executes."""
-_PATIENCE = 60
-_STEP_SECONDS = 0.8
+_STEP_SECONDS = 0.6
 
 
 def bound_roughly(best: Best, clock: Clock) -> None:
     """Prove a bound on the score from rough prices for the whole book."""
-    if rough := estimate(TradeProgram(best.round, best.round.book.whole).scoring(), clock, 2000):
+    if clock.expired:
+        return
+    if rough := estimate(TradeProgram(best.round, best.round.book.whole).scoring(), clock, _ITERATIONS):
         best.prove(-rough.bound)
 
 
@@ -46,19 +47,19 @@ def shortlist(best: Best, clock: Clock) -> Part:
     return part
 
 
-def search_neighbourhoods(best: Best, clock: Clock, random: np.random.Generator, patience: float = _PATIENCE) -> None:
+def search_neighbourhoods(best: Best, clock: Clock, seed: int, patience: float) -> None:
     """Solve the offers around one after another again, until so many steps in a row have not raised the score."""
-    size, idle = 120.0, 0
+    size, idle, random = 120.0, 0, np.random.default_rng(seed)
     while idle < patience and not best.proven and not clock.expired:
-        score, step = best.rated.score, clock.part(4 * _STEP_SECONDS)
+        score, step = best.rated.score, clock.part(3 * _STEP_SECONDS)
         part = _neighbourhood(best.round.book, best.rated.deal, int(size), random)
         complete = Solver(best, part).improve(step)
-        size = max(20.0, size * (1.15 if complete and step.elapsed < _STEP_SECONDS else 0.85))
+        size = max(20.0, size * (1.1 if complete and step.elapsed < _STEP_SECONDS else 0.8))
         idle = 0 if best.rated.score > score else idle + 1
 
 
 def _neighbourhood(book: Book, deal: Deal, size: int, random: np.random.Generator) -> Part:
-    """The offers nearest to one whose flights are likely untraded, with the executed offers that share a flight with them."""
+    """The offers nearest to a random one, with the executed offers that share a flight with them."""
     live = book.whole.offers
     traded = book.involved(deal.executed)
     promise = live * np.where(deal.executed, 0.1, 10.0 ** (2 - traded[book.up] - traded[book.down].astype(int)))

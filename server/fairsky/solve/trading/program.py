@@ -19,8 +19,6 @@ from fairsky.solve.trading.book import Book, Deal, Part
 from fairsky.solve.trading.goal import Goal
 from fairsky.solve.trading.presolve import holds, presolve
 
-_NO_LIMIT = 1e7
-
 
 @dataclass(frozen=True)
 class Round:
@@ -43,7 +41,8 @@ class TradeModel(Model):
         window, possible = book.narrowed(part)
         super().__init__(window)
         self.offers: Ints = np.flatnonzero(possible)
-        chosen = self.variables("offer", len(self.offers), upper=1, integer=True)
+        names = [book.offers[number].name for number in self.offers]
+        chosen = self.variables("offer", len(names), upper=1, integer=True, labels=lambda: names)
         self.executed = chosen.sum_by(self.offers, len(possible)) + (part.around.executed & ~part.offers)
         if market := book.market(possible):
             self.require(chosen == self._formulated(round_.formulation, market), "formulated")
@@ -69,7 +68,7 @@ class TradeModel(Model):
         self.require(stays >= 1 - traded[flight], "bystander")
 
     def _new_reversals(self, book: Book) -> Expr:
-        """The pairs that are reversed, and were not before. Only a pair whose flights can both move needs a variable."""
+        """The pairs that are reversed, and were not before. Only a pair of two movable flights needs a variable."""
         pairs = Pairs.reversible(self, *landing_queues(self.network, book.plan.settings.scope))
         was, moves = self.network.due + book.base, self.window.least < self.window.most
         fresh, both = was[pairs.first] <= was[pairs.second], moves[pairs.first] & moves[pairs.second]
@@ -118,7 +117,7 @@ class TradeProgram:
     def costing(self, reward: float, least: float = -math.inf, most: float = math.inf) -> Matrices:
         """Minimise the delay cost less `reward` times the score, which must lie between `least` and `most`."""
         matrices, score = self._reduction.matrices, sparse.csr_array([-self._score, self._score])
-        limits = np.minimum([self._score_offset - least, most - self._score_offset], _NO_LIMIT)
+        limits = [self._score_offset - least, most - self._score_offset]
         return replace(
             matrices,
             cost=matrices.cost - reward * self._score,

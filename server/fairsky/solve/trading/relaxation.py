@@ -24,11 +24,11 @@ class Relaxation:
 
     def __init__(self, matrices: Matrices, solution: Floats, prices: Floats, basis: Any = None) -> None:
         self.matrices, self.solution, self.basis = matrices, solution, basis
-        self._prices = np.where(matrices.equal, prices, np.minimum(prices, 0.0))
+        self._prices = np.where(matrices.equal, prices, np.minimum(prices, 0.0)) * np.isfinite(matrices.limit)
         reduced = matrices.cost - matrices.rows.T @ self._prices
         self._reduced = np.where(np.abs(reduced) < 1e-9, 0.0, reduced)
         cheapest = np.where(self._reduced > 0, matrices.lower, np.where(self._reduced < 0, matrices.upper, 0.0))
-        self.bound = float(matrices.offset + self._prices @ matrices.limit + self._reduced @ cheapest)
+        self.bound = float(matrices.offset + self._prices @ _finite(matrices.limit) + self._reduced @ cheapest)
 
     def core(self, margin: float) -> Matrices:
         """A restriction that keeps every solution within `margin` of the bound.
@@ -44,7 +44,7 @@ class Relaxation:
             matrices,
             lower=np.where(matrices.integer & (self._reduced < -margin), matrices.upper, matrices.lower),
             upper=np.where(matrices.integer & (self._reduced > margin), matrices.lower, matrices.upper),
-            equal=matrices.equal | ((ragged == 0) & (matrices.limit % 1 == 0) & (self._prices < -margin)),
+            equal=matrices.equal | ((ragged == 0) & (_finite(matrices.limit) % 1 == 0) & (self._prices < -margin)),
         )
 
 
@@ -59,10 +59,16 @@ def relax(matrices: Matrices, clock: Clock, like: Relaxation | None = None) -> R
 
 def estimate(matrices: Matrices, clock: Clock, iterations: int) -> Relaxation | None:
     """The relaxation, roughly, by a first-order method that is not slowed by degeneracy. None if out of time."""
+    kept = np.isfinite(matrices.limit)
+    matrices = replace(matrices, rows=matrices.rows[kept], limit=matrices.limit[kept], equal=matrices.equal[kept])
     highs = load_highs(matrices.relaxed())
     for option, value in ("solver", "pdlp"), ("presolve", "off"), ("pdlp_iteration_limit", iterations):
         highs.setOptionValue(option, value)
     return _run(highs, matrices, clock)
+
+
+def _finite(limits: Floats) -> Floats:
+    return np.where(np.isfinite(limits), limits, 0.0)
 
 
 def _run(highs: highspy.Highs, matrices: Matrices, clock: Clock) -> Relaxation | None:
