@@ -11,8 +11,7 @@ from fairsky.domain.weather import forks
 from fairsky.model.arrays import Flags, Floats, Ints
 from fairsky.model.linear import Matrices
 from fairsky.model.monotone import Model
-from fairsky.model.network import Network
-from fairsky.model.uncertain import decision_periods, with_rows
+from fairsky.model.uncertain import decision_periods, under, with_rows
 
 
 class TreeModel:
@@ -32,8 +31,7 @@ class TreeModel:
         self.columns: Ints = columns.reshape(keys.shape)
         self.width = len(originals) + 1
 
-        networks = (Network(model.scenario.with_capacities(capacities)) for capacities in outcomes)
-        capacity = np.array([network.capacity.ravel() for network in networks])
+        capacity = np.array([under(model.network, capacities).capacity.ravel() for capacities in outcomes])
         cells, load = model.load(capacity.min(axis=0))
         one = with_rows(model.compile(), load.matrix(model.width), -load.constant)
         limits = one.limit + np.hstack([np.zeros((len(outcomes), model.height)), capacity[:, cells]])

@@ -128,13 +128,13 @@ class AffineSearch:
     def _formulate(self, restriction: Restriction, stages: Sequence[Stage]) -> tuple[Model, Counterpart]:
         model = Model(restriction.window, capacities=False)
         sees = sight(model, restriction.adaptive, stages, self._polyhedron)
-        keep_between_0_and_1(model, sees.any(axis=1))
+        keep_between_0_and_1(model, sees)
         return model, counterpart(uncertain_program(model, self._polyhedron), sees)
 
 
-def keep_between_0_and_1(model: Model, ruled: Flags) -> None:
+def keep_between_0_and_1(model: Model, sees: Flags) -> None:
     """Bound the variables that have rules, but for those that the rows `w <= other w` of the model bound already."""
-    rows = model.compile().rows
+    rows, ruled = model.compile().rows, sees.any(axis=1)
     rows = rows[np.flatnonzero(np.diff(rows.indptr) == 2)]
     above, below = (np.isin(np.arange(model.width), rows.indices[sign * rows.data > 0]) for sign in (-1, 1))
     model.require(Expr.select(np.flatnonzero(ruled & ~above)) >= 0, "least")

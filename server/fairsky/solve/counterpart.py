@@ -13,6 +13,9 @@ from fairsky.model.linear import Matrices
 from fairsky.model.uncertain import UncertainProgram
 from fairsky.solve.highs import solve_highs
 
+_MOST_TESTED = 500
+"""Each test of a row for redundancy is a linear program."""
+
 
 @dataclass(frozen=True)
 class Counterpart:
@@ -103,7 +106,7 @@ def _facets(parameters: Matrices) -> tuple[sparse.csr_array, Floats]:
     rows = sparse.vstack([sparse.eye_array(width), parameters.rows, -parameters.rows[equal]], format="csr")
     limit = np.concatenate([parameters.upper, parameters.limit, -parameters.limit[equal]])
     kept = np.diff(rows.indptr) > 0
-    for row in np.flatnonzero(kept):
+    for row in np.flatnonzero(kept)[:_MOST_TESTED]:
         kept[row] = False
         others = replace(parameters, rows=rows[kept], limit=limit[kept], equal=np.zeros(kept.sum(), dtype=bool))
         normal = rows[[row]].toarray()[0]

@@ -44,9 +44,11 @@ def restrictions(whole: Window, robust: Ints, uncertain: Flags, copies: int, mar
     return [step for step in steps if _size(step, copies) <= _LARGE]
 
 
-def _size(restriction: Restriction, copies: int) -> int:
+def _size(restriction: Restriction, copies: int) -> float:
+    """The variables of a search. One that is shared still takes some memory for each copy while it is built."""
     window = restriction.window
-    return int((window.most - window.least) @ np.where(restriction.adaptive[window.network.flight], copies, 1))
+    counts = np.where(restriction.adaptive[window.network.flight], copies, max(1, copies / 20))
+    return float((window.most - window.least) @ counts)
 
 
 def _near(whole: Window, robust: Ints, uncertain: Flags, margin: int) -> Restriction:

@@ -13,6 +13,7 @@ from fairsky.model.linear import Matrices
 from fairsky.model.monotone import Model
 from fairsky.model.network import Network
 from fairsky.model.tree import TreeModel
+from fairsky.model.uncertain import under
 from fairsky.model.window import Window
 from fairsky.solve.clock import Clock
 from fairsky.solve.engine import solve
@@ -40,7 +41,7 @@ class TreeSearch:
 
     def run(self, stages: Sequence[int], margin: int, gap: float) -> bool:
         """Search ever wider restrictions, then prove what can be proven. Say whether every search ran to its end."""
-        networks = [Network(self._network.scenario.with_capacities(capacities)) for capacities in self._outcomes]
+        networks = [under(self._network, capacities) for capacities in self._outcomes]
         uncertain = np.any([network.capacity != self._network.capacity for network in networks], axis=0)
         for restriction in restrictions(self._whole, self._robust, uncertain, len(networks), margin):
             if self._clock.expired or not self._improve(restriction, stages, gap):

@@ -166,5 +166,19 @@ def _affine(task: _Task, step: int, two_stage: bool) -> Policy:
         *("affine", task.under(forecast.scenario.capacities), forecast.weather, audit(task.plan(opening)), reviews),
         *(task.status(finished, rules.value, bound), rules.value, bound),
         details=details,
-        sheets={"rules": rules.sheet(polyhedron.names)},
+        sheets={"first_stage": _settled(first_stage), "rules": rules.sheet(polyhedron.names)},
     )
+
+
+def _settled(window: Window) -> Sheet:
+    """What a window settles for each flight. The rest is left empty."""
+    network, rows = window.network, []
+    for number, flight in enumerate(network.scenario.flights):
+        flies, ends = window.may_fly[number], (network.takeoff[number], network.landing[number])
+        minutes = [int(window.least[mark]) * network.scenario.period_minutes for mark in ends]
+        known = [flies and window.least[mark] == window.most[mark] for mark in ends]
+        status = "cancelled" if not flies else "" if window.may_cancel[number] else "flown"
+        rows.append(
+            (flight.name, status, *(delay if fixed else None for delay, fixed in zip(minutes, known, strict=True)))
+        )
+    return Sheet(["flight", "status", "ground_delay_minutes", "arrival_delay_minutes"], rows)

@@ -11,6 +11,7 @@ from fairsky.domain.result import Result, Status
 from fairsky.domain.scenario import Scenario
 from fairsky.domain.weather import Weather
 from fairsky.model.network import UNLIMITED, Network
+from fairsky.model.uncertain import under
 from fairsky.plugins.forecast import Forecast
 from fairsky.solve.clock import Clock, OnProgress, ShouldStop
 from fairsky.solve.engine import Method
@@ -68,7 +69,7 @@ def _by_counterpart(forecast: Forecast, first: Result, clock: Clock, gap: float)
     if first.status == "overloaded":
         return first
     network, settings = Network(first.plan.scenario), first.plan.settings
-    calm = Network(network.scenario.with_capacities(forecast.scenario.capacities))
+    calm = under(network, forecast.scenario.capacities)
     best = Incumbent(Problem(program_window(network, settings), fairness_terms(settings)), clock, gap)
     best.offer(network.timing(first.plan.delays))
     clock.run(lambda: solve_counterpart(best, calm, forecast.polyhedron()))

@@ -23,6 +23,7 @@ from fairsky.stages.protract import protract
 
 STRATEGIES: tuple[Strategy, ...] = get_args(Strategy)
 _CUT_SHORT = ("time-limit", "interrupted")
+_REVISION_GAP = 0.01
 
 
 def simulate(
@@ -32,7 +33,7 @@ def simulate(
     strategies: Collection[str] = STRATEGIES,
     samples: int | None = None,
     seed: int = 0,
-    gap: float = 0.01,
+    gap: float = 0.001,
     time_limit: float = 600.0,
     executor: Executor | None = None,
     stop: ShouldStop | None = None,
@@ -41,7 +42,7 @@ def simulate(
 
     The "deterministic" plan ignores the weather, and is pushed later as each cut begins. The "robust" plan stays as
     it is. The "affine" and "tree" policies are flown as `observe` flies them. "perfect-information" knows the outcome
-    from the start. The solves share `time_limit`, and those within an outcome end at `gap`.
+    from the start. The solves share `time_limit`, and end at `gap`, or at 1% if they only revise a plan.
     """
     clock, forecast = Clock(time_limit, stop=stop), Forecast(weather, scenario)
     if samples is not None and not 1 <= samples <= MOST_LISTED:
@@ -50,7 +51,7 @@ def simulate(
     outcomes = forecast.outcomes(otherwise=sampling) if samples is None else forecast.samples(samples, seed)
     chosen = _chosen(strategies, forecast)
     with executor_or_local(executor) as workers:
-        made = _prepare(forecast, chosen, workers, clock)
+        made = _prepare(forecast, chosen, workers, clock, gap)
         player = _Player(scenario, chosen, {name: _trimmed(one) for name, one in made.items()}, gap)
         seconds = clock.remaining * min(1.0, workers.workers / len(outcomes))
         jobs = [
@@ -78,7 +79,7 @@ def _chosen(strategies: Collection[str], forecast: Forecast) -> list[Strategy]:
 
 
 def _prepare(
-    forecast: Forecast, chosen: Sequence[Strategy], workers: Executor, clock: Clock
+    forecast: Forecast, chosen: Sequence[Strategy], workers: Executor, clock: Clock, gap: float
 ) -> dict[Strategy, Result | Policy]:
     """The plans and policies that are made before the day, in half of the time."""
     scenario, weather = forecast.scenario, forecast.weather
@@ -91,7 +92,7 @@ def _prepare(
     calls = {name: call for name, call in calls.items() if name in chosen}
     seconds = clock.remaining / 2 * min(1.0, workers.workers / max(len(calls), 1))
     jobs = [
-        workers.submit(stage, *arguments, **choices, time_limit=seconds, stop=lambda: clock.expired)
+        workers.submit(stage, *arguments, **choices, gap=gap, time_limit=seconds, stop=lambda: clock.expired)
         for stage, arguments, choices in calls.values()
     ]
     return dict(zip(calls, _results(jobs), strict=True))
@@ -129,15 +130,15 @@ class _Player:
         return [_trial(strategy, number, outcome, plan) for strategy, plan in flown.items()], finished
 
     def _fly(self, strategy: Strategy, day: Scenario, others: list[Plan], clock: Clock) -> Plan:
-        made = self.made.get(strategy)
-        control: dict[str, Any] = {"gap": self.gap, "time_limit": clock.remaining, "stop": lambda: clock.interrupted}
+        made, rough = self.made.get(strategy), max(self.gap, _REVISION_GAP)
+        control: dict[str, Any] = {"time_limit": clock.remaining, "stop": lambda: clock.interrupted}
         if isinstance(made, Policy):
             end = max(marks[-1] for marks in day.marks.values()) + day.max_delay + 1
-            return observe(made, day.capacities, day.time(end), **control).plan
+            return observe(made, day.capacities, day.time(end), gap=rough, **control).plan
         if made is None:
             start = min((other for other in others if not overloads(other)), key=lambda plan: plan.cost, default=None)
-            return plan(day, start=start, **control).plan
-        return protract(made, day.capacities, clock, self.gap) if strategy == "deterministic" else made
+            return plan(day, start=start, gap=self.gap, **control).plan
+        return protract(made, day.capacities, clock, rough) if strategy == "deterministic" else made
 
 
 def _trial(strategy: Strategy, number: int, outcome: Outcome, flown: Plan) -> Trial:

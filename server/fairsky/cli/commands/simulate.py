@@ -30,14 +30,7 @@ _HEADS = ("", "cost: worst", "mean", "cancelled: worst", "mean", "holding min: w
     metavar="SECONDS",
     help="For the whole command.",
 )
-@click.option(
-    "--gap",
-    type=click.FloatRange(min=0),
-    default=0.01,
-    show_default=True,
-    metavar="SHARE",
-    help="Stop each solve within an outcome once it is proven this close to the best.",
-)
+@options.gap
 @scheduler.scheduler
 @scheduler.workers
 def command(scenario: Path, weather: Path, out: Path | None, time_limit: float, **choices: Any) -> None:
