@@ -158,6 +158,7 @@ def test_a_token_goes_to_a_private_file_that_is_never_overwritten(remote, tmp_pa
     ("words", "by", "cause"),
     [
         ("show nowhere", None, "nowhere"),
+        ("slots PROGRAM --airline a", None, "the nearest name is A"),
         ("--token-file absent.token whoami", None, "absent.token: cannot be read"),
         ("plan PROGRAM --fairness reversl=1", None, "reversal"),
         ("plan PROGRAM --cut ORD", None, "cannot read the cut"),
@@ -173,6 +174,13 @@ def test_a_token_goes_to_a_private_file_that_is_never_overwritten(remote, tmp_pa
 )
 def test_a_bad_request_exits_2_with_its_cause(remote, program, words, by, cause):
     assert cause in remote(*words.replace("PROGRAM", program).split(), by=by, status=2)
+
+
+def test_a_change_that_got_no_answer_says_how_to_repeat_it_once(remote, program):
+    advice = remote("--timeout", 0, "cancel", program, "A1", by="A", status=1).split()[-2:]
+    assert advice[0] == "--request-id"
+    assert remote("cancel", program, "A1", *advice, by="A") == remote("cancel", program, "A1", *advice, by="A")
+    assert column(remote("history", program), "revision") == ["1", "2", "3"]
 
 
 def test_with_no_token_the_ways_to_give_one_are_named(cli, monkeypatch):

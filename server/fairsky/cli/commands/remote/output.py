@@ -39,6 +39,8 @@ def table(records: Iterable[Any], columns: Sequence[str], out: Path | None = Non
 def _cell(value: Any) -> Any:
     if isinstance(value, timedelta):
         return value // timedelta(minutes=1)
+    if isinstance(value, datetime):
+        return value.replace(microsecond=0)
     if isinstance(value, tuple):
         return " ".join(str(_cell(each)) for each in value)
     if isinstance(value, bool):
@@ -72,7 +74,7 @@ def totals(figures: "Totals") -> str:
 
 def event(happened: "Event", airline: str = "") -> None:
     """Tell of an event, and of how it moved the flights of one airline, or of all."""
-    click.echo(f"Revision {happened.revision}, {happened.actor}: {happened.description}")
+    click.echo(f"Revision {happened.revision}: {happened.description}")
     moves = [move for move in happened.moves if airline in ("", move.airline)]
     for move in moves[:20]:
         click.echo(f"  {_move(move)}")

@@ -9,7 +9,7 @@ import click
 
 from fairsky.cli.commands.remote import flags, output
 from fairsky.cli.commands.remote.session import connected
-from fairsky.domain.errors import FairskyError
+from fairsky.domain.errors import FairskyError, InputError, suggestion
 
 if TYPE_CHECKING:
     from fairsky_client import Client
@@ -24,8 +24,12 @@ _airline = click.option("--airline", metavar="CODE|all", help="Whose.  [default:
 _airport = click.option("--airport", default="", metavar="CODE", help="Only at this airport.")
 
 
-def _whose(client: "Client", airline: str | None) -> str:
-    return client.whoami().airline if airline is None else "" if airline == "all" else airline
+def _whose(client: "Client", program: str, airline: str | None) -> str:
+    if airline is None:
+        return client.whoami().airline
+    if airline != "all" and airline not in (known := client.program(program).airlines):
+        raise InputError(f"{program} has no airline {airline}{suggestion(airline, known)}")
+    return "" if airline == "all" else airline
 
 
 @click.command()
@@ -65,7 +69,7 @@ def show(client: "Client", program: str, **which: Any) -> None:
     click.echo(output.totals(found.totals) if found.totals else "It has no plan yet.")
     for share in found.totals.airlines if found.totals else ():
         click.echo(
-            f"  {share.airline}: {share.on_time:,} of {share.flights:,} on time, {share.cancelled:,} cancelled, "
+            f"  {share.airline}: {share.on_time:,} of {share.flights:,} without delay, {share.cancelled:,} cancelled, "
             f"{output.minutes(share.delay)} of delay"
         )
 
@@ -78,7 +82,7 @@ def show(client: "Client", program: str, **which: Any) -> None:
 @connected
 def flights(client: "Client", program: str, airline: str | None, out: Path | None, **which: Any) -> None:
     """List flights with their planned times, slots and reasons."""
-    output.table(client.flights(program, airline=_whose(client, airline), **which), _FLIGHTS, out)
+    output.table(client.flights(program, airline=_whose(client, program, airline), **which), _FLIGHTS, out)
 
 
 @click.command()
@@ -89,7 +93,7 @@ def flights(client: "Client", program: str, airline: str | None, out: Path | Non
 @connected
 def slots(client: "Client", program: str, airline: str | None, out: Path | None, **which: Any) -> None:
     """List arrival slots with their owners and flights."""
-    found = client.slots(program, airline=_whose(client, airline), **which)
+    found = client.slots(program, airline=_whose(client, program, airline), **which)
     output.table(found, ["slot=name", "airport", "time", "owner", "flight", "held"], out)
 
 

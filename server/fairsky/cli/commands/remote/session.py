@@ -61,6 +61,10 @@ def told(file: Path | None = None, rows: Sequence[int] = ()) -> Iterator[None]:
         errors.PermissionDeniedError,
     ) as error:
         raise InputError(*_faults(error, file, rows)) from None
+    except (errors.UnavailableError, errors.DeadlineExceededError) as error:
+        repeatable = error.request_id and "request_id" in click.get_current_context().params
+        advice = f"\nto repeat it so that it acts once, add --request-id {error.request_id}" if repeatable else ""
+        raise FairskyError(f"{error}{advice}") from None
     except errors.RemoteError as error:
         raise FairskyError(str(error)) from None
 
