@@ -67,7 +67,7 @@ def _broken_rules(plan: Plan, flight: Flight) -> Iterator[str]:
     if len(delays) != marks:
         yield f"{flight.name} has {len(delays)} delays for its {marks} marks"
         return
-    if delays[0] < 0 or list(delays) != sorted(delays):
+    if any(delays) and (delays[0] < 0 or list(delays) != sorted(delays)):
         yield f"{flight.name} has a delay that is negative or falls along its route"
     if delays[-1] > scenario.max_delay:
         yield f"{flight.name} is delayed by more than the longest delay of {scenario.max_delay_minutes} minutes"

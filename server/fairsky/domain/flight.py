@@ -86,7 +86,7 @@ def name_fault(name: str) -> str:
         return f"a name must be text that is not empty, not {name!r}"
     if len(name) > MAX_NAME_LENGTH:
         return f"the name {name[:20]!r}... is longer than the limit of {MAX_NAME_LENGTH} characters"
-    return f"the name {name!r} holds a control character" if _CONTROL.search(name) else ""
+    return "" if name.isprintable() or not _CONTROL.search(name) else f"the name {name!r} holds a control character"
 
 
 def _spaced(sector: str) -> str:

@@ -7,7 +7,6 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime, timedelta
 from functools import cached_property, lru_cache
-from itertools import repeat
 from operator import attrgetter
 
 from fairsky.domain.capacity import KINDS, Capacities, Cell, Resource
@@ -126,11 +125,11 @@ class Scenario:
     @cached_property
     def marks(self) -> Mapping[str, tuple[int, ...]]:
         """The scheduled period of each flight's marks: take-off, each later sector entry, and landing."""
-        marks, length = {}, self.period_minutes
+        marks, length, minute = {}, self.period_minutes, self._minute
         for flight in self.flights:
-            departure = self._minute(flight.departure)
+            departure = minute(flight.departure)
             entries = [(departure + minutes) // length for _, minutes in flight.route] or [departure // length]
-            marks[flight.name] = (*entries, self.period(flight.arrival))
+            marks[flight.name] = (*entries, minute(flight.arrival) // length)
         return FrozenDict(marks)
 
     @cached_property
@@ -163,8 +162,11 @@ class Scenario:
         """Every unit of capacity that a flight takes under `delays`, from take-off to landing."""
         times = [mark + delay for mark, delay in zip(self.marks[flight.name], delays, strict=True)]
         cells = [(_resource(flight.origin, "departure"), times[0])]
-        for (name, _), enters, leaves in zip(flight.route, times, times[1:], strict=False):
-            cells += zip(repeat(_resource(name, "sector")), range(enters, leaves))
+        cells += [
+            (_resource(name, "sector"), period)
+            for (name, _), enters, leaves in zip(flight.route, times, times[1:], strict=False)
+            for period in range(enters, leaves)
+        ]
         cells.append((_resource(flight.destination, "arrival"), times[-1]))
         return cells
 

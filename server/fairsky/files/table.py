@@ -1,5 +1,6 @@
 """The one reader and writer of tables."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -20,6 +21,7 @@ __all__ = ["CellError", "Row", "Table", "read_table", "write_table"]
 TABLE_BOUNDS = Bounds(megabytes=256, rows=2_000_000)
 MAX_TABLE_CELLS = 30_000_000
 _FORMULA_STARTS = ("=", "+", "-", "@", "'")
+_RISKY_START = re.compile(f",[ {re.escape(''.join(_FORMULA_STARTS))}]")
 
 
 @dataclass
@@ -113,7 +115,18 @@ def write_table(path: Path, columns: Sequence[str], rows: Iterable[Iterable[Any]
 
 def _fields(column: Sequence[Any]) -> Iterator[str]:
     """A column as it is written. Most values recur, so each is spelled out only once."""
-    return map({value: _field(value) for value in set(column)}.__getitem__, column)
+    values = set(column)
+    texts = [value for value in values if type(value) is str]
+    forms = {value: _field(value) for value in (values.difference(texts) if _plain(texts) else values)}
+    return map(forms.get, column, column)
+
+
+def _plain(texts: list[str]) -> bool:
+    """Whether all of some texts are surely written as they are."""
+    joined = ",".join(["", *texts, ""])
+    if joined.count(",") != len(texts) + 1 or not (joined.isascii() and joined.isprintable()):
+        return False
+    return not ('"' in joined or " ," in joined or _RISKY_START.search(joined))
 
 
 def _field(value: Any) -> str:
