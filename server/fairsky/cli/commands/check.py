@@ -24,7 +24,7 @@ def command(scenario: Path, plan_file: Path | None, top: int) -> None:
     day = load(scenario)
     click.echo(f"{scenario} is a valid scenario.\n{describe(day)}")
     if rushed := [flight.name for flight in day.flights if day.slack(flight) < 0]:
-        click.echo(f"Flights that must wait for their aircraft even if it is on time: {len(rushed):,}, as {rushed[0]}.")
+        click.echo(f"Flights that wait for their aircraft even if it is on time: {len(rushed):,}, such as {rushed[0]}.")
     if spots := hotspots(day):
         click.echo(f"Scheduled demand passes capacity at {len(spots):,} of {len(day.resources):,} resources:")
         click.echo(hotspot_table(day, spots[:top]) + ("\n  ... (--top lists more)" if len(spots) > top else ""))
