@@ -151,6 +151,11 @@ def test_proposition_2_the_reversal_polyhedron_of_a_pair_is_integral(variables):
         assert integrality_of_a_pair(variables, apart, longest)
 
 
+def test_with_cancellations_proposition_2_holds_only_for_the_rows_that_need_minimising():
+    assert integrality_of_a_pair(reversal_variables, 1, 4, cancellations=True)
+    assert not integrality_of_a_pair(exact_reversal_variables, 1, 4, cancellations=True)
+
+
 def test_proposition_2_fails_once_the_rows_of_a_pair_are_averaged():
     with rows_changed("reversal", lambda rows: rows.expression.sum() <= 0):
         assert not integrality_of_a_pair(reversal_variables, 1, 4)
