@@ -8,11 +8,10 @@ import pytest
 from fairsky import on_time_offers, rbs, trade
 from fairsky.files.synthetic import synthetic_day
 from fairsky.solve.clock import Clock
-from fairsky.solve.trading import clearing, solver
+from fairsky.solve.trading import clearing, heuristics, solver
 from fairsky.solve.trading.best import Best
 from fairsky.solve.trading.book import Book
 from fairsky.solve.trading.goal import Goal
-from fairsky.solve.trading.heuristics import search_neighbourhoods
 from fairsky.solve.trading.program import Round
 from fairsky_plugins.trading import VossenBall
 
@@ -45,10 +44,11 @@ def test_a_crowded_book_ends_in_the_same_proof_given_time(monkeypatch):
     assert outcome(trade(*busy_day())) == outcome(direct)
 
 
-def test_neighbourhoods_alone_find_trades():
+def test_neighbourhoods_alone_find_trades(monkeypatch):
+    monkeypatch.setattr(heuristics, "_STEP_SECONDS", 1e6)
     plan, offers = busy_day()
     best = Best(Round(Book(plan, offers), VossenBall(), Goal(offers)), Clock())
-    search_neighbourhoods(best, Clock(), seed=0, patience=2)
+    heuristics.search_neighbourhoods(best, Clock(), seed=0, patience=2)
     assert best.rated.score == trade(plan, offers).details["trades"]
 
 

@@ -51,10 +51,11 @@ def search_neighbourhoods(best: Best, clock: Clock, seed: int, patience: float) 
     """Solve the offers around one after another again, until so many steps in a row have not raised the score."""
     size, idle, random = 120.0, 0, np.random.default_rng(seed)
     while idle < patience and not best.proven and not clock.expired:
-        score, step = best.rated.score, clock.part(3 * _STEP_SECONDS)
-        part = _neighbourhood(best.round.book, best.rated.deal, int(size), random)
-        complete = Solver(best, part).improve(step)
-        size = max(20.0, size * (1.1 if complete and step.elapsed < _STEP_SECONDS else 0.8))
+        score, started = best.rated.score, clock.elapsed
+        solver = Solver(best, _neighbourhood(best.round.book, best.rated.deal, int(size), random))
+        pace = max(_STEP_SECONDS, 5 * (clock.elapsed - started))  # a larger day or a slower machine gets longer steps
+        complete = solver.improve(step := clock.part(3 * pace))
+        size = max(20.0, size * (1.1 if complete and step.elapsed < pace else 0.8))
         idle = 0 if best.rated.score > score else idle + 1
 
 
