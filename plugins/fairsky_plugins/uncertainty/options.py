@@ -86,7 +86,7 @@ class Options:
     def time(self, value: Any) -> int:
         """The period that holds a time. One without a zone is UTC."""
         try:
-            time = value if isinstance(value, datetime) else datetime.fromisoformat(value)
+            time = datetime.fromisoformat(value)
         except (TypeError, ValueError):
             raise ValueError(f"cannot read {value!r}; write it like 2008-04-22T18:00:00Z") from None
         return self.scenario.period(time if time.tzinfo else time.replace(tzinfo=UTC))

@@ -1,12 +1,15 @@
 """What the weather may do, and what it turns out to do."""
 
+import json
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import date, time
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 from fairsky.domain.capacity import Capacities, Rate, Resource
+from fairsky.domain.errors import InputError
 from fairsky.domain.frozen import freeze
 
 FOREVER = 2**40
@@ -15,7 +18,7 @@ FOREVER = 2**40
 
 @dataclass(frozen=True)
 class Weather:
-    """The name of an uncertainty-set plugin, and its options as JSON-like data, with times as ISO 8601 text.
+    """The name of an uncertainty-set plugin, and its options as JSON-like data, in which times become ISO 8601 text.
 
     `source` says where the options came from, and only serves error messages.
     """
@@ -25,7 +28,14 @@ class Weather:
     source: str = field(default="", compare=False)
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "options", json.loads(json.dumps(self.options, default=_plain)))
         freeze(self, "options")
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, date | time):
+        return value.isoformat()
+    raise InputError(f"the options of the weather must be JSON-like data or times, not {value!r}")
 
 
 class Outcome(NamedTuple):

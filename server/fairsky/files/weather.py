@@ -1,6 +1,5 @@
 """The weather file: the name of an uncertainty set, and its options."""
 
-import json
 from pathlib import Path
 
 from fairsky.domain.errors import Fault, InputError
@@ -12,7 +11,7 @@ from fairsky.plugins.forecast import Forecast
 
 def load_weather(path: str | Path, scenario: Scenario | None = None) -> Weather:
     """Read a weather file. Given a scenario, check it too, and raise an `InputError` that lists every fault."""
-    options = json.loads(json.dumps(read_toml(Path(path)), default=lambda time: time.isoformat()))
+    options = read_toml(Path(path))
     name = options.pop("set", Weather.set)
     if not isinstance(name, str):
         raise InputError(Fault(f"must be the name of an uncertainty set, not {name!r}", str(path), field="set"))

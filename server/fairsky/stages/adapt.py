@@ -1,12 +1,13 @@
 """Policies that respond to the weather as it shows itself."""
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple, get_args
 
 from fairsky.domain.audit import audit
 from fairsky.domain.capacity import Capacities
-from fairsky.domain.errors import InputError, NoPlanError
+from fairsky.domain.errors import InputError, InputWarning, NoPlanError
 from fairsky.domain.plan import Plan
 from fairsky.domain.policy import Branch, Goal, Policy, PolicyKind, audit_tree
 from fairsky.domain.result import Sheet, Status, relative_gap
@@ -95,6 +96,8 @@ def adapt(
     task = _Task(forecast, base, framed.window, robust.timing, margin, gap, clock)
     step = max(1, (stage_minutes or (1 if policy == "tree" else 60)) // scenario.period_minutes)
     made = _tree(task, outcomes, goal, step) if policy == "tree" else _affine(task, step, two_stage)
+    if made.status == "feasible" and not made.details["searched"]:
+        warnings.warn("the day is too large to search, so the policy is the robust plan", InputWarning, stacklevel=2)
     bound = None if made.bound is None else min(made.bound, made.objective)
     return replace(made, bound=bound, seconds=clock.elapsed)
 

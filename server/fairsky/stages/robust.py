@@ -81,7 +81,8 @@ def _by_counterpart(forecast: Forecast, first: Result, clock: Clock, gap: float)
 
 def _comparison(safe: Result, calm: Result) -> dict[str, Any]:
     """The figures of section 4.6."""
-    full, left = Network(calm.plan.scenario).capacity, Network(safe.plan.scenario).capacity
+    network = Network(calm.plan.scenario)
+    full, left = network.capacity, under(network, safe.plan.scenario.capacities).capacity
     if safe.objective < calm.objective and (left <= full).all():
         calm = replace(calm, plan=safe.plan, objective=safe.objective)
     limited = (full < UNLIMITED) & (left < UNLIMITED)
