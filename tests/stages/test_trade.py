@@ -78,6 +78,7 @@ def test_pinning_only_landings_lets_a_bystander_hold_in_the_air():
     assert executed(trade(plan, offers)) == []
     result = trade(plan, offers, pin="landing")
     assert (executed(result), result.plan.delays["C1"]) == (["a"], (0, 1))
+    assert executed(trade(under(plan, exempt=("C1",)), offers, pin="landing")) == []
 
 
 def test_equal_gives_each_airline_that_made_offers_the_same_count():
@@ -203,3 +204,12 @@ class Faulty:
 def test_a_faulty_model_is_named_and_yields_no_plan(formulate, error, message):
     with pytest.raises(error, match=message):
         trade(*one_free_slot(), model=Faulty(formulate))
+
+
+def test_ctrl_c_between_solves_leaves_the_plan():
+    def interrupt(model, market):
+        raise KeyboardInterrupt
+
+    plan, offers = two_hubs()
+    result = trade(plan, offers, model=Faulty(interrupt))
+    assert (result.status, result.plan.delays) == ("interrupted", plan.delays)

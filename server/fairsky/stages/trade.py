@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any, get_args
+from typing import get_args
 
 from fairsky.domain.errors import AuditError, Fault, InputError
 from fairsky.domain.fit import require_fit
 from fairsky.domain.offer import Objective, Offer, Pin, check_offers
 from fairsky.domain.plan import Plan
-from fairsky.domain.result import Result, Sheet
+from fairsky.domain.result import Result, Sheet, Status
 from fairsky.domain.trades import accounts_sheet, moved_flights, new_reversals, trade_violations, trades_sheet
 from fairsky.plugins.registry import registry
 from fairsky.plugins.trading import TradingModel
@@ -16,12 +16,13 @@ from fairsky.solve.clock import Clock, OnProgress, ShouldStop
 from fairsky.solve.trading.best import Best
 from fairsky.solve.trading.book import Book, Deal
 from fairsky.solve.trading.clearing import clear
-from fairsky.solve.trading.goal import Goal
+from fairsky.solve.trading.goal import TOLERANCE, Goal
 from fairsky.solve.trading.program import Round, TradeModel
 from fairsky.stages.conclude import conclude
 from fairsky.stages.moves import comparison
 
 DEFAULT_MODEL = "vossen-ball"
+_CLOSING_SECONDS_PER_FLIGHT = 1e-4
 
 
 def trade(
@@ -51,43 +52,35 @@ def trade(
         raise InputError(Fault(f"must be 0 or more, not {gap}", field="gap"))
     round_ = _round(plan, offers, model, objective, deviation_weight, max_new_reversals, pin)
     best = Best(round_, clock)
-    proven = clear(best, clock, gap, seed)
+    try:
+        solving = clock.part(max(0.0, clock.remaining - _CLOSING_SECONDS_PER_FLIGHT * len(plan.delays)))
+        status: Status = "optimal" if clear(best, solving, gap, seed) else clock.status
+    except KeyboardInterrupt:
+        status = "interrupted"
     deal, score, _ = best.rated
+    score_bound = score if score >= best.score_bound - TOLERANCE else best.score_bound
     executed = [offer for offer, runs in zip(offers, deal.executed, strict=True) if runs]
     before = plan.with_slots()
     after = _traded(before, round_.book, deal, executed)
     if found := trade_violations(before, after, executed, pin, max_new_reversals):
         heading = f"the trades of the model {round_.formulation.name} failed their audit and were withheld:"
         raise AuditError("\n".join([heading, *found[:20]]))
-    score_bound = score if best.proven else best.score_bound
+    trading = {"model": round_.formulation.name, "objective": objective, "offers": len(offers)}
+    trading |= {"score": round(score, 6), "score_bound": round(score_bound, 6)}
     changes = comparison(before, after, moved_flights(before, after))
-    details: dict[str, Any] = {
+    details = changes["details"] | {
         "trades": len(executed),
         "trades_bound": round(score_bound) if round_.goal.counts_trades else None,
-        "trading": {
-            "model": round_.formulation.name,
-            "objective": objective,
-            "offers": len(offers),
-            "score": round(score, 6),
-            "score_bound": round(score_bound, 6),
-            "new_reversals": new_reversals(before, after),
-        },
+        "trading": trading | {"new_reversals": new_reversals(before, after)},
     }
-    sheets = {
+    sheets = changes["sheets"] | {
         "trades": trades_sheet(before, after, executed),
         "untraded": Sheet(("offer", "airline", "reason"), list(_untraded(round_.book, deal))),
         "accounts": accounts_sheet(before, after, offers, executed),
     }
     # The bound is on cost alone, so it says nothing of an objective that also weighs fairness.
     known = math.isfinite(best.cost_bound) and not any(plan.settings.fairness.values())
-    return conclude(
-        after,
-        clock,
-        "optimal" if proven else clock.status,
-        bound=best.cost_bound if known else None,
-        details=details | changes["details"],
-        sheets=sheets | changes["sheets"],
-    )
+    return conclude(after, clock, status, bound=best.cost_bound if known else None, details=details, sheets=sheets)
 
 
 def trading_program(

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -6,7 +7,7 @@ from hypothesis import strategies as st
 from scipy import sparse
 
 from fairsky.model.linear import Matrices
-from fairsky.solve.trading.presolve import holds, presolve
+from fairsky.solve.trading.presolve import holds, merge_cliques, presolve
 from fairsky.solve.trading.relaxation import Relaxation
 
 
@@ -41,3 +42,20 @@ def test_any_prices_give_a_true_bound_and_a_core_that_holds_all_within_the_margi
     for point, cost in solutions(matrices).items():
         assert cost >= relaxation.bound - 1e-8
         assert cost > relaxation.bound + margin or holds(core, np.array(point))
+
+
+@given(st.integers(0, 10**6))
+def test_merging_cliques_keeps_every_solution(seed):
+    random, unit = np.random.default_rng(seed), np.eye(5)
+    implications = [unit[x] - unit[w] for x, w in (random.choice(5, 2, replace=False) for _ in range(6))]
+    rows = sparse.csr_array(np.array([*implications, *(random.random((2, 5)) < 0.6)]))
+    limit = np.array([*[0.0] * 6, 1, random.choice([1, 2])])
+    matrices = replace(random_program(random), rows=rows, limit=limit, equal=random.random(8) < 0.1)
+    assert solutions(merge_cliques(matrices)) == solutions(matrices)
+
+
+def test_rivals_for_one_move_share_a_row():
+    rows = sparse.csr_array([[1.0, 0, -1], [0, 1, -1], [1, 1, 0]])
+    binary = np.zeros(3), np.ones(3), np.ones(3, bool)
+    merged = merge_cliques(Matrices(np.zeros(3), 0.0, *binary, rows, np.array([0.0, 0, 1]), np.zeros(3, bool)))
+    assert merged.rows.toarray().tolist() == [[1, 1, 0], [1, 1, -1]]

@@ -41,7 +41,7 @@ class Book:
 
     def __init__(self, plan: Plan, offers: Sequence[Offer], pin: Pin = "trajectory") -> None:
         self.network = network = _network_without_held_slots(plan)
-        self.plan, self.offers, self.pin, self.base = plan, offers, pin, network.timing(plan.delays)
+        self.plan, self.offers, self.base = plan, offers, network.timing(plan.delays)
         self.down = network.numbers(offer.down_flight for offer in offers)
         self.up = network.numbers(offer.up_flight for offer in offers)
         due, period = network.due[network.landing], plan.scenario.period
@@ -49,6 +49,10 @@ class Book:
         self.up_delay: Ints = np.array([period(o.up_latest) for o in offers], dtype=np.int64) - due[self.up]
         self.untraded = Deal(np.zeros(len(offers), dtype=bool), self.base)
         self._movable = np.array([bool(plan.delays[name]) and not plan.pinned(name) for name in network.index])
+        program, scenario = plan.settings.program, plan.scenario
+        retimable = program.controlled(scenario, plan.delays) - program.spared(scenario) if pin == "landing" else set()
+        self.retimable = np.array([name in retimable for name in network.index])
+        """The flights that keep only their landing when they are in no executed offer."""
         self._soonest = np.minimum(self.base, np.maximum(network.least_delay, _wait_until_now(plan))[network.flight])
         everything = Part(self.untraded, np.ones_like(self._movable), ~self.untraded.executed)
         self.whole = everything._replace(offers=self.narrowed(everything)[1])
@@ -93,14 +97,14 @@ class Book:
     def _window(self, part: Part) -> Window:
         network, offers, base = self.network, part.offers, self.base
         trading = self.involved(offers)
-        latest = base[network.landing] if self.pin == "landing" else np.zeros_like(network.landing)
+        latest = np.where(self.retimable, base[network.landing], 0)
         np.maximum.at(latest, self.down[offers], np.minimum(self.down_delay[offers], network.cancelled - 1))
         np.maximum.at(latest, self.up[offers], self.up_delay[offers])
         least = self._soonest.copy()
         least[network.landing[~trading]] = base[network.landing[~trading]]
         kept = Window.at(network, part.around.timing)
         wide = replace(kept, least=least, most=np.maximum(base, latest[network.flight]))
-        return wide.where(part.flights & self._movable & (trading | (self.pin == "landing")), kept)
+        return wide.where(part.flights & self._movable & (trading | self.retimable), kept)
 
     def _connected(self, window: Window) -> Window:
         """The window without the delays that no timing of the aircraft's other legs allows."""

@@ -51,6 +51,33 @@ def presolve(matrices: Matrices) -> Reduction | None:
     return Reduction(matrices, column, fixed)
 
 
+def merge_cliques(matrices: Matrices) -> Matrices:
+    """Replace `x <= w` and `y <= w` by `x + y <= w`, where some row lets at most one of `x` and `y` be 1.
+
+    The integer solutions stay the same. A solver would find these rows as cuts, but only after the first relaxation.
+    """
+    rows, size = matrices.rows, np.diff(matrices.rows.indptr)
+    if not rows.nnz:
+        return matrices
+    binary = matrices.integer & (matrices.lower == 0) & (matrices.upper == 1)
+    ones, minus_ones = (rows.multiply(rows == sign).multiply(sign * binary).tocsr() for sign in (1, -1))
+    ones.eliminate_zeros()
+    packing = ones[(ones.sum(axis=1) == size) & (matrices.limit == 1)]
+    simple = (size == 2) & (ones.sum(axis=1) == 1) & (minus_ones.sum(axis=1) == 1)
+    implications = np.flatnonzero(simple & (matrices.limit == 0) & ~matrices.equal)
+    implies = ((minus_ones[implications].T @ ones[implications]) > 0).astype(float).tocsr()  # [w, x] where x <= w
+    implied, clique = ((implies @ packing.T) >= 2).nonzero()
+    members, heads = implies[implied].multiply(packing[clique]), sparse.eye_array(len(binary), format="csr")[implied]
+    covered = (minus_ones[implications] @ (heads.T @ members)).multiply(ones[implications]).sum(axis=1) > 0
+    kept = np.setdiff1d(np.arange(len(size)), implications[covered])
+    return replace(
+        matrices,
+        rows=sparse.vstack([rows[kept], members - heads], format="csr"),
+        limit=np.append(matrices.limit[kept], np.zeros(len(implied))),
+        equal=np.append(matrices.equal[kept], np.zeros(len(implied), dtype=bool)),
+    )
+
+
 def holds(matrices: Matrices, solution: Floats) -> bool:
     """Whether a point keeps to all bounds and rows."""
     excess = matrices.rows @ solution - matrices.limit

@@ -17,7 +17,7 @@ from fairsky.plugins.trading import Market, TradingModel
 from fairsky.solve.highs import solve_highs
 from fairsky.solve.trading.book import Book, Deal, Part
 from fairsky.solve.trading.goal import Goal
-from fairsky.solve.trading.presolve import holds, presolve
+from fairsky.solve.trading.presolve import holds, merge_cliques, presolve
 
 
 @dataclass(frozen=True)
@@ -46,8 +46,7 @@ class TradeModel(Model):
         self.executed = chosen.sum_by(self.offers, len(possible)) + (part.around.executed & ~part.offers)
         if market := book.market(possible):
             self.require(chosen == self._formulated(round_.formulation, market), "formulated")
-            if book.pin == "trajectory":
-                self._keep_trajectories(market, chosen, book.base)
+            self._keep_trajectories(market, chosen, book)
         if round_.max_new_reversals is not None:
             self.require(self._new_reversals(book) <= round_.max_new_reversals, "new_reversals")
         self.score = round_.goal.formulate(self, self.executed)
@@ -59,11 +58,12 @@ class TradeModel(Model):
             raise PluginError(f"the trading model {formulation.name} must return an expression for each offer")
         return executed
 
-    def _keep_trajectories(self, market: Market, chosen: Expr, base: Ints) -> None:
+    def _keep_trajectories(self, market: Market, chosen: Expr, book: Book) -> None:
         """`w[mark, base] - w[mark, base - 1] >= 1 - traded`: (3.2d) at every mark before the landing."""
         traded = self.variables("traded", len(market.flights), upper=1, integer=True)
-        flight, marks = spans(self.network.takeoff[market.flights], self.network.landing[market.flights])
-        stays = self.within(marks, base[marks]) - self.within(marks, base[marks] - 1)
+        first, landing = self.network.takeoff[market.flights], self.network.landing[market.flights]
+        flight, marks = spans(first, np.where(book.retimable[market.flights], first, landing))
+        stays = self.within(marks, book.base[marks]) - self.within(marks, book.base[marks] - 1)
         self.require(traded == market.per_flight(chosen), "traded")
         self.require(stays >= 1 - traded[flight], "bystander")
 
@@ -105,7 +105,7 @@ class TradeProgram:
         reduction = presolve(self._unreduced)
         if reduction is None:
             raise PluginError(f"the trading model {round_.formulation.name} rules out a plan that keeps every rule")
-        self._reduction = reduction
+        self._reduction = replace(reduction, matrices=merge_cliques(reduction.matrices))
         self._score, constant = reduction.linear(model.score.matrix(model.width).toarray()[0])
         self._score_offset = constant + float(model.score.constant[0])
         self.width = len(self._score)
