@@ -20,7 +20,7 @@ from fairsky.service.launch import LocalServer, launch
 from fairsky.service.rpc.routes import SERVICES
 from fairsky_client.v1.operations_pb2 import OPERATION_STATE_RUNNING
 
-_CLIENTS, _OFFERS_A_SECOND, _CHANGE_SECONDS = 50, 7, 2
+_CLIENTS, _OFFERS_A_SECOND, _CHANGE_SECONDS = 50, 310, 2
 _WARM_SECONDS, _STEADY_SECONDS, _FLAT_OUT_SECONDS = 5, 30, 5
 _PROGRAM = "national"
 _METHODS = {method.name: method for service in SERVICES for method in service.methods}
@@ -33,15 +33,16 @@ class _Caller:
     def __init__(self, address: str, token: str) -> None:
         options = [("grpc.use_local_subchannel_pool", 1), ("grpc.enable_http_proxy", 0)]
         self.channel, self._token = grpc.insecure_channel(address, options), token
+        self._calls: dict[str, Any] = {}
 
     def __call__(self, name: str, /, **fields: Any) -> Any:
         method = _METHODS[name]
-        invoke = self.channel.unary_stream if method.server_streaming else self.channel.unary_unary
-        call: Any = invoke(
-            f"/{method.containing_service.full_name}/{name}", None, GetMessageClass(method.output_type).FromString
-        )
+        if name not in self._calls:
+            invoke = self.channel.unary_stream if method.server_streaming else self.channel.unary_unary
+            path = f"/{method.containing_service.full_name}/{name}"
+            self._calls[name] = invoke(path, None, GetMessageClass(method.output_type).FromString)
         request = GetMessageClass(method.input_type)(**fields).SerializeToString()
-        return call(request, metadata=[("authorization", f"Bearer {self._token}")], timeout=300)
+        return self._calls[name](request, metadata=[("authorization", f"Bearer {self._token}")], timeout=300)
 
 
 class _Airline:
@@ -64,10 +65,11 @@ class _Airline:
 
     def keep_pace(self, begin: float, seconds: int) -> None:
         """A wait counts from when the call was due, so that falling behind shows."""
-        steps = [self.offer] * _OFFERS_A_SECOND + [self.read]
-        begin += random.random()
-        for turn, step in enumerate(steps * seconds):
-            due = begin + turn / len(steps)
+        turns = []
+        for step, rate in (self.offer, _OFFERS_A_SECOND / _CLIENTS), (self.read, 1):
+            phase = random.random()
+            turns += [(begin + (turn + phase) / rate, step) for turn in range(round(seconds * rate))]
+        for due, step in sorted(turns, key=lambda turn: turn[0]):
             time.sleep(max(0.0, due - time.monotonic()))
             step()
             self.waits[step.__name__].append(time.monotonic() - due)

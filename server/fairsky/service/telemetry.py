@@ -30,7 +30,8 @@ def log_to_stderr(level: str) -> None:
 
 def log(message: str, **fields: object) -> None:
     """Add a line to the log."""
-    _LOG.info(message, extra={"fields": fields})
+    if _LOG.isEnabledFor(logging.INFO):  # `info` would search the stack for its caller
+        _LOG.handle(_LOG.makeRecord(_LOG.name, logging.INFO, "", 0, message, (), None, extra={"fields": fields}))
 
 
 class Telemetry:

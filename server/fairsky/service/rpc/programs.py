@@ -1,6 +1,7 @@
 """The list of programs, their history, and the server's plugins."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from grpc import StatusCode
 
@@ -47,12 +48,13 @@ def list_history(call: Call, request: pb.ListHistoryRequest) -> pb.ListHistoryRe
 
 def watch_program(call: Call, request: pb.WatchProgramRequest) -> Iterator[pb.WatchProgramResponse]:
     """Events, read from storage at the watcher's own pace. So a slow one misses nothing, and holds nobody up."""
-    head = call.program(request.program)
+    head, memo = call.program(request.program), call.database.bells.memo
     sequence, revision = _start(call, head, request)
     yield pb.WatchProgramResponse(revision=revision, sequence=sequence)
     for _ in call.changes("events"):
-        while sequence < programs.latest(call.database, head.key).sequence:
-            for event in programs.history(call.database, head.key, sequence, _BATCH):
+        while sequence < (last := memo(("head", head.key), partial(programs.latest, call.database, head.key)).sequence):
+            read = partial(programs.history, call.database, head.key, sequence, _BATCH)
+            for event in memo(("news", head.key, sequence), read) if sequence == last - 1 else read():
                 sequence = event.sequence
                 yield pb.WatchProgramResponse(event=event, revision=event.revision, sequence=sequence)
             call.check_token()

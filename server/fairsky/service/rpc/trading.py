@@ -90,7 +90,7 @@ def submit_offers(call: Call, request: pb.SubmitOffersRequest) -> pb.SubmitOffer
 
     def submit(transaction: Transaction) -> pb.SubmitOffersResponse:
         number = admit(transaction, names)
-        rounds.add(transaction, head.key, number, offers)
+        rounds.add(transaction, head.key, number, call.airline, offers)
         return pb.SubmitOffersResponse(round=number, revision=snapshot.revision)
 
     return call.write(submit)

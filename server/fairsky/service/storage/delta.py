@@ -8,7 +8,7 @@ import json
 import zlib
 from collections.abc import Callable, Iterable, Mapping
 from datetime import datetime
-from itertools import compress, repeat
+from itertools import compress
 from operator import is_not
 from typing import Any, NamedTuple, cast
 
@@ -112,8 +112,10 @@ def replay(plan: Plan | None, deltas: Iterable[Delta]) -> Plan:
 
 def _changed_rows(earlier: Mapping[str, Any], later: Mapping[str, Any], write: Callable[[Any], Any]) -> dict[str, Any]:
     """A small change leaves nearly every value the very same object, and those are passed over quickly."""
-    others = compress(later.items(), map(is_not, later.values(), map(earlier.get, later, repeat(_ABSENT))))
-    rows = {key: write(value) for key, value in others if value != earlier.get(key, _ABSENT)}
+    keys, known = list(later), list(earlier)
+    if keys[: len(known)] == known:
+        keys = [*compress(keys, map(is_not, later.values(), earlier.values())), *keys[len(known) :]]
+    rows = {key: write(later[key]) for key in keys if later[key] != earlier.get(key, _ABSENT)}
     if len(earlier) + sum(key not in earlier for key in rows) > len(later):
         rows |= dict.fromkeys(sorted(earlier.keys() - later.keys()))
     return rows

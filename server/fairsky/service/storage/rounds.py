@@ -1,15 +1,15 @@
 """Trading rounds and their sealed offers."""
 
 import time
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from grpc import StatusCode
-from sqlalchemy import ColumnElement, bindparam, delete, func, insert, select, update
+from sqlalchemy import ColumnElement, bindparam, delete, insert, select, update
 
 from fairsky.service.errors import RefusalError
 from fairsky.service.storage import programs
-from fairsky.service.storage.schema import offers, rounds
+from fairsky.service.storage.schema import offers, rounds, tallies
 from fairsky.service.storage.session import Reader, Transaction
 from fairsky_client.v1 import plan_pb2, trading_pb2
 from fairsky_client.v1.trading_pb2 import ROUND_STATE_OPEN, Offer, Round
@@ -29,7 +29,10 @@ _DUE = select(rounds.c.program, rounds.c.number).where(
 _IN_ROUND = (offers.c.program == bindparam("key")) & (offers.c.round == bindparam("number"))
 _OWN = _IN_ROUND & (offers.c.airline == bindparam("owner"))
 _NAMED = _OWN & (offers.c.name == bindparam("offer"))
-_COUNT_OWN = select(func.count()).where(_OWN)
+_TALLIED = (tallies.c.program == bindparam("key")) & (tallies.c.round == bindparam("number"))
+_OWN_TALLY = _TALLIED & (tallies.c.airline == bindparam("owner"))
+_COUNT_ALL, _COUNT_OWN = select(tallies.c.offers).where(_TALLIED), select(tallies.c.offers).where(_OWN_TALLY)
+_TALLY = update(tallies).where(_OWN_TALLY).values(offers=tallies.c.offers + bindparam("more"))
 _ONE_NAME, _ALL_NAMES = select(offers.c.name).where(_NAMED), select(offers.c.name).where(_OWN)
 _ADD = insert(offers)
 
@@ -79,8 +82,9 @@ def save(transaction: Transaction, key: str, changed: Round) -> None:
 
 def count(reader: Reader, key: str, number: int, airline: str) -> int:
     """How many offers a round holds: of one airline or, with none, of all."""
-    query = _COUNT_OWN if airline else select(func.count()).where(_IN_ROUND)
-    return int(reader.rows(query, key=key, number=number, owner=airline)[0][0])
+    return sum(
+        row.offers for row in reader.rows(_COUNT_OWN if airline else _COUNT_ALL, key=key, number=number, owner=airline)
+    )
 
 
 def taken(reader: Reader, key: str, number: int, airline: str, names: Sequence[str]) -> set[str]:
@@ -89,19 +93,19 @@ def taken(reader: Reader, key: str, number: int, airline: str, names: Sequence[s
     return {row.name for row in reader.rows(query, key=key, number=number, owner=airline, offer=names[0])} & {*names}
 
 
-def add(transaction: Transaction, key: str, number: int, new: Iterable[Offer]) -> None:
-    """Put offers into a round."""
-    place = {"program": key, "round": number}
-    transaction.run(
-        _ADD, *({**place, "airline": o.airline, "name": o.name, "body": o.SerializeToString()} for o in new)
-    )
+def add(transaction: Transaction, key: str, number: int, airline: str, new: Sequence[Offer]) -> None:
+    """Put an airline's offers into a round."""
+    place = {"program": key, "round": number, "airline": airline}
+    transaction.run(_ADD, *({**place, "name": offer.name, "body": offer.SerializeToString()} for offer in new))
+    if not transaction.run(_TALLY, {"key": key, "number": number, "owner": airline, "more": len(new)}):
+        transaction.run(insert(tallies), {**place, "offers": len(new)})
 
 
-def withdraw(transaction: Transaction, key: str, number: int, airline: str, names: Iterable[str]) -> None:
-    """Take an airline's offers out of a round."""
-    transaction.run(
-        delete(offers).where(_NAMED), *({"key": key, "number": number, "owner": airline, "offer": n} for n in names)
-    )
+def withdraw(transaction: Transaction, key: str, number: int, airline: str, names: Sequence[str]) -> None:
+    """Take offers that an airline has made out of a round."""
+    place = {"key": key, "number": number, "owner": airline}
+    transaction.run(delete(offers).where(_NAMED), *({**place, "offer": name} for name in names))
+    transaction.run(_TALLY, {**place, "more": -len(names)})
 
 
 def listed(

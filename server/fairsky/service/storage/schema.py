@@ -52,6 +52,14 @@ offers = Table(
     Column("name", Text, primary_key=True),
     Column("body", LargeBinary, nullable=False),
 )
+tallies = Table(  # so that an offer costs the same however many its airline has made
+    "tallies",
+    metadata,
+    _program(),
+    Column("round", Integer, primary_key=True),
+    Column("airline", Text, primary_key=True),
+    Column("offers", Integer, nullable=False),
+)
 operations = Table(
     "operations",
     metadata,

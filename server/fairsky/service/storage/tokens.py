@@ -10,6 +10,7 @@ from sqlalchemy import bindparam, insert, select, update
 
 from fairsky.service.convert import timestamp
 from fairsky.service.errors import RefusalError
+from fairsky.service.storage.database import Database
 from fairsky.service.storage.schema import tokens
 from fairsky.service.storage.session import Reader, Transaction
 from fairsky_client.v1.identity_pb2 import ROLE_AIRLINE, ROLE_AUTHORITY, Token
@@ -20,9 +21,10 @@ PREFIX = "fairsky_"
 _LIVE = select(tokens).where(tokens.c.digest == bindparam("digest"), tokens.c.revoked.is_(None))
 
 
-def bearer_of(reader: Reader, secret: str) -> Token | None:
+def bearer_of(database: Database, secret: str) -> Token | None:
     """The live token that has this secret."""
-    return next(map(_token, reader.rows(_LIVE, digest=_digest(secret))), None)
+    digest = _digest(secret)
+    return database.bells.memo(digest, lambda: next(map(_token, database.rows(_LIVE, digest=digest)), None))
 
 
 def every(reader: Reader) -> list[Token]:

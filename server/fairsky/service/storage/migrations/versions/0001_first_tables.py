@@ -64,6 +64,7 @@ def upgrade() -> None:
         reply=LargeBinary,
         created=Double,
     )
+    _table("tallies", "program round airline", program=Text, round=Integer, airline=Text, offers=Integer)
     bells = _table("bells", "topic", topic=Text, rung=BigInteger)
     op.bulk_insert(bells, [{"topic": "events", "rung": 0}, {"topic": "operations", "rung": 0}])
     for table, column in (
