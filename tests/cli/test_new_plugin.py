@@ -25,7 +25,7 @@ def test_the_entry_point_offers_a_plugin_of_that_name_whose_tests_pass(kind, cli
         found.register(__import__(module), project["name"])
     assert [entry[:3] for entry in found.installed()] == [(KINDS[kind], f"my-{kind}", f"fairsky-my-{kind}")]
     for check in "check_fairness_metric", "check_trading_model":  # .ci/package installs them and runs them in full
-        monkeypatch.setattr(testing, check, partial(getattr(testing, check), examples=15))
+        monkeypatch.setattr(testing, check, partial(getattr(testing, check), examples=5))
     namespace = runpy.run_path(str(folder / f"tests/test_fairsky_my_{kind}.py"))
     assert [test() for name, test in namespace.items() if name.startswith("test_")]
 

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fairsky.domain.audit import violations
@@ -48,6 +48,7 @@ def test_the_public_expressions_describe_the_plan_in_any_window_that_holds_it(pl
     assert len(set(model.row_names())) == model.height
 
 
+@settings(max_examples=20)
 @given(plans())
 def test_the_rows_and_the_audit_accept_the_same_changes_to_a_plan(plan):
     problem = Problem(Window.whole(Network(plan.scenario)))

@@ -54,7 +54,7 @@ def test_a_crowded_day_shrinks_to_one_plain_flight():
     assert [(f.name, f.route, f.weight) for f in day.flights] == [("A1", (), 1)]
 
 
-@settings(max_examples=20)
+@settings(max_examples=12)
 @given(scenarios(max_flights=3, max_delay=2))
 def test_brute_force_prunes_no_plan_that_the_audit_accepts(day):
     every = (

@@ -1,11 +1,15 @@
 """The model and both solve methods against brute force."""
 
 import math
+import threading
+from contextlib import suppress
 from dataclasses import replace
+from itertools import count
+from unittest.mock import patch
 
 import numpy as np
 import pytest
-from hypothesis import given, note, settings
+from hypothesis import assume, given, note, settings
 from hypothesis import strategies as st
 
 from fairsky.domain.audit import violations
@@ -130,6 +134,28 @@ def test_both_methods_find_the_optimum_of_several_metrics_in_part_of_the_day_und
 @given(problems(contested=True), WEIGHTS)
 def test_both_methods_find_the_optimum_of_a_metric_that_has_only_measure_and_formulate(problem, weight):
     methods_agree(replace(problem, terms=(Term(WorstAirline(), weight, Settings().scope),)))
+
+
+def search_is_sound(problem, steps=150):
+    """The search that large days get, which small ones skip. It is stopped after so many steps, and not by a time."""
+    least, reports, taken = optimum(problem), [], count()
+    assume(least < math.inf)
+
+    def stop():
+        return threading.current_thread() is not threading.main_thread() and next(taken) > steps
+
+    with patch("fairsky.solve.fair.search._TINY_TABLE", -1), suppress(NoPlanError):
+        found = solve(problem, Clock(math.inf, reports.append, stop), gap=0)
+        assert violations(plan_of(problem, found.timing)) == []
+        assert problem.window.holds(found.timing)
+        assert least - 1e-4 <= found.objective <= (least + 1e-4 if found.status == "optimal" else math.inf)
+    assert all(report.bound <= least + 1e-4 for report in reports if report.bound is not None)
+
+
+@settings(max_examples=15)
+@given(st.lists(st.sampled_from(METRICS), min_size=1, max_size=2, unique=True), st.booleans(), st.data())
+def test_the_bound_of_the_search_for_large_days_never_passes_the_optimum(metrics, partial, data):
+    search_is_sound(data.draw(problems(metrics, partial=partial, contested=True)))
 
 
 def model_is_exact(problem):
