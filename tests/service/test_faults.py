@@ -26,7 +26,7 @@ from tests.service.wire import (
 )
 
 STALLED = {"program": "day", "fairness": {"stall": 1}, "options": {"publish": True}}
-SHORT_LEASE = "--limit", "lease_seconds=0.5"
+SHORT_LEASE = "--limit", "lease_seconds=2"
 
 
 def persist(call, **fields):

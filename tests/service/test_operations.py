@@ -3,6 +3,7 @@ import json
 import pytest
 from grpc import StatusCode
 
+from fairsky.service.solving.runner import Runner
 from fairsky_client.v1 import operations_pb2 as pb
 from fairsky_client.v1.scenario_pb2 import RESOURCE_KIND_ARRIVAL
 from tests.builders import at
@@ -121,6 +122,14 @@ def test_a_bad_request_is_refused_before_it_is_queued(authority, day, method, fi
         getattr(authority, method)(program=day.name, **fields)
     assert told in violations[field]
     assert len(authority.ListOperations(program=day.name).operations) == 1
+
+
+def test_a_solve_that_is_lost_three_times_fails(embed, monkeypatch):
+    monkeypatch.setattr(Runner, "_start", lambda *_: None)
+    authority = embed(lease_seconds=0.001)
+    authority.create("day", queue_day())
+    operation = authority.finish(authority.Optimize(program="day"))
+    assert (operation.state, operation.attempts) == (pb.OPERATION_STATE_FAILED, 3)
 
 
 def test_a_new_allocation_keeps_what_airlines_reported(authority, day):

@@ -1,8 +1,11 @@
+import queue
+
 import pytest
 
+from fairsky.service.solving import runner
 from fairsky_client.v1 import plan_pb2
 from fairsky_client.v1.trading_pb2 import OfferState
-from tests.service.wire import HOUR, SWAP_A, SWAP_B, offer, refused
+from tests.service.wire import HOUR, PATIENCE, SWAP_A, SWAP_B, offer, queue_day, refused
 
 
 @pytest.fixture
@@ -81,6 +84,30 @@ def test_clearing_starts_again_when_the_plan_changes_under_it(authority, day, of
     gate.open()
     assert (authority.finish(started).attempts, authority.finish(started).published_revision) == (2, 4)
     assert (authority.plan(day.name).landing("B3"), fates(day.b, day.name)) == (None, ["EXECUTED"])
+
+
+def test_an_airline_cannot_put_off_a_round_for_ever(embed, monkeypatch):
+    authority, begun, go_on, work = embed(), queue.SimpleQueue(), queue.SimpleQueue(), runner.work
+    authority.rationed("day", queue_day())
+
+    def paused(*args, **control):
+        begun.put(None)
+        go_on.get(timeout=PATIENCE)
+        return work(*args, **control)
+
+    monkeypatch.setattr(runner, "work", paused)
+    a = authority.airline("A")
+    authority.OpenRound(program="day", duration={"nanos": 10**6})
+    for flight in "A1", "A2":
+        begun.get(timeout=PATIENCE)
+        a.CancelFlights(program="day", flights=[flight])
+        go_on.put(None)
+    begun.get(timeout=PATIENCE)
+    with refused("UNAVAILABLE", "held still"):
+        a.CancelFlights(program="day", flights=["A3"])
+    go_on.put(None)
+    a.reaches("day", "CLEARED")
+    assert a.CancelFlights(program="day", flights=["A3"]).revision == 5
 
 
 def test_a_cancelled_clearing_fails_its_round_and_can_be_tried_again(authority, day, offered, gate):

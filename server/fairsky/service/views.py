@@ -13,7 +13,8 @@ from fairsky.domain.ledger import Slot
 from fairsky.domain.plan import Plan
 from fairsky.domain.reasons import reason
 from fairsky.domain.trades import ON_TIME_MINUTES
-from fairsky.service.convert import duration, flight_message, public_flight_message, timestamp
+from fairsky.service.convert import flight_message, public_flight_message
+from fairsky.service.fields import duration, timestamp
 from fairsky.service.storage.delta import Delta
 from fairsky_client.v1 import plan_pb2
 from fairsky_client.v1.programs_pb2 import ListSlotsResponse

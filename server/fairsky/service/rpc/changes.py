@@ -12,8 +12,8 @@ from fairsky.domain.flight import name_fault
 from fairsky.domain.plan import Plan
 from fairsky.service import views
 from fairsky.service.call import Call
-from fairsky.service.convert import read_choice, read_each, read_time
 from fairsky.service.errors import RefusalError, invalid
+from fairsky.service.fields import read_choice, read_each, read_time
 from fairsky.service.rpc.reading import check_revision
 from fairsky.service.solving.lifecycle import RERUNS_BEFORE_HOLDING
 from fairsky.service.solving.orders import Solve, stage

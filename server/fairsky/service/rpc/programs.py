@@ -6,8 +6,8 @@ from functools import partial
 from grpc import StatusCode
 
 from fairsky.service.call import Call
-from fairsky.service.convert import timestamp
 from fairsky.service.errors import RefusalError
+from fairsky.service.fields import timestamp
 from fairsky.service.rpc.paging import Page
 from fairsky.service.rpc.reading import check_revision
 from fairsky.service.storage import programs

@@ -15,8 +15,9 @@ from fairsky.domain.plan import Plan
 from fairsky.domain.result import Result, Status
 from fairsky.service import views
 from fairsky.service.call import Call
-from fairsky.service.convert import capacity_message, optional, read_struct, settings_message, timestamp
+from fairsky.service.convert import capacity_message, settings_message
 from fairsky.service.errors import RefusalError, invalid
+from fairsky.service.fields import optional, read_struct, timestamp
 from fairsky.service.rpc.paging import Page
 from fairsky.service.scratch import scratch_folder
 from fairsky.service.storage import operations

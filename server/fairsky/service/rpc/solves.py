@@ -6,12 +6,13 @@ from typing import Any
 from grpc import StatusCode
 
 from fairsky.service.call import Call
-from fairsky.service.convert import read_amount
 from fairsky.service.errors import RefusalError, blaming, invalid
+from fairsky.service.fields import read_amount
 from fairsky.service.quotas import exhausted
 from fairsky.service.rpc.upload import check_flights
 from fairsky.service.solving import lifecycle
-from fairsky.service.solving.orders import ORDERS, Situation
+from fairsky.service.solving.choices import Situation
+from fairsky.service.solving.orders import ORDERS
 from fairsky.service.storage import operations, programs
 from fairsky.service.storage.operations import Task
 from fairsky.service.storage.session import Reader, Transaction

@@ -12,8 +12,9 @@ from fairsky.domain.flight import name_fault
 from fairsky.domain.offer import Offer, listed_faults
 from fairsky.domain.plan import Plan
 from fairsky.service.call import Call
-from fairsky.service.convert import offer_message, read_each, read_offer, read_time, timestamp
+from fairsky.service.convert import offer_message, read_offer
 from fairsky.service.errors import RefusalError, blaming, invalid
+from fairsky.service.fields import read_each, read_time, timestamp
 from fairsky.service.quotas import exhausted
 from fairsky.service.rpc.paging import Page
 from fairsky.service.rpc.solves import check_options, check_room, check_time_limit

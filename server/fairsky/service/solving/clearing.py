@@ -8,8 +8,9 @@ from typing import Any
 from fairsky.domain.offer import Offer, offer_faults
 from fairsky.domain.plan import Plan
 from fairsky.domain.result import Result
-from fairsky.service.convert import optional, read_amount, read_choice, read_offer
+from fairsky.service.convert import read_offer
 from fairsky.service.errors import blaming, invalid
+from fairsky.service.fields import optional, read_amount, read_choice
 from fairsky.service.solving.orders import Solve, stage
 from fairsky_client.v1 import trading_pb2
 

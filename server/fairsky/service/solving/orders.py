@@ -4,52 +4,35 @@ The server reads a request to refuse a bad one at once. The worker reads it agai
 only the worker imports a solver.
 """
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from importlib import import_module
-from typing import Any, NamedTuple
+from typing import Any
 
 from google.protobuf.message import Message
 
-from fairsky.domain.capacity import Capacities, Rate, Resource
+from fairsky.domain.capacity import Capacities
 from fairsky.domain.change import unknown_flight
-from fairsky.domain.cut import Cut
 from fairsky.domain.errors import Fault, InputError
-from fairsky.domain.plan import Plan
-from fairsky.domain.program import Program
-from fairsky.domain.scenario import Scenario
-from fairsky.domain.settings import Settings
-from fairsky.domain.weather import Weather
-from fairsky.service.convert import (
-    optional,
-    optional_time,
-    read_amount,
-    read_choice,
-    read_each,
-    read_flight,
-    read_minutes,
-    read_rates,
-    read_struct,
-    read_time,
-    unused_resources,
+from fairsky.service.convert import read_flight
+from fairsky.service.errors import invalid
+from fairsky.service.fields import optional, optional_time, read_amount, read_choice, read_each, read_minutes, read_time
+from fairsky.service.solving.choices import (
+    Situation,
+    known_rates,
+    read_allocation,
+    read_fairness,
+    read_objective,
+    read_weather,
+    restricted,
 )
-from fairsky.service.errors import blaming, invalid
-from fairsky.service.scratch import scratch_folder
 from fairsky.service.storage.delta import replay, unpack
-from fairsky_client.v1 import allocation_pb2, compression_pb2, programs_pb2, scenario_pb2, weather_pb2
+from fairsky_client.v1 import allocation_pb2, compression_pb2, programs_pb2, weather_pb2
 
 Solve = Callable[..., Any]
 """Takes `time_limit`, `progress` and `stop`, and returns a result, a frontier or a policy."""
 
 _MOST_POINTS = 100
-
-
-class Situation(NamedTuple):
-    """A program's current plan, a way to get its first revision, and the policy or the offers that a solve needs."""
-
-    plan: Plan
-    first: Callable[[], Plan]
-    attached: bytes = b""
 
 
 def stage(path: str, *args: Any, **keywords: Any) -> Solve:
@@ -64,11 +47,11 @@ def _untimed(solve: Solve) -> Solve:
 
 
 def _rbs(request: allocation_pb2.RationByScheduleRequest, situation: Situation) -> Solve:
-    return _untimed(stage("allocate.rbs", **_allocation(request.allocation, situation)))
+    return _untimed(stage("allocate.rbs", **read_allocation(request.allocation, situation)))
 
 
 def _optimize(request: allocation_pb2.OptimizeRequest, situation: Situation) -> Solve:
-    choices = _allocation(request.allocation, situation) | _objective(request)
+    choices = read_allocation(request.allocation, situation) | read_objective(request)
     if request.HasField("extra_cost"):
         return stage("frontier.fairest_within", extra_cost=read_amount(request, "extra_cost"), **choices)
     return stage("allocate.plan", **choices)
@@ -79,9 +62,9 @@ def _frontier(request: allocation_pb2.SweepFrontierRequest, situation: Situation
 
     if not 2 <= (request.points or 2) <= _MOST_POINTS or len(request.weights) > _MOST_POINTS:
         raise invalid("points", f"a frontier has 2 to {_MOST_POINTS} points")
-    metric, choices = request.metric or "reversal", _allocation(request.allocation, situation)
+    metric, choices = request.metric or "reversal", read_allocation(request.allocation, situation)
     for weight in request.weights or [1]:
-        _fairness({metric: weight}, "metric")
+        read_fairness({metric: weight}, "metric")
     sweep = stage(
         "frontier.frontier",
         metric=metric,
@@ -113,7 +96,7 @@ def _revise(request: programs_pb2.ReviseProgramRequest, situation: Situation) ->
         scenario = replace(scenario, flights=tuple(flight for name, flight in flights.items() if name not in removed))
     return stage(
         "revise.revise",
-        *(situation.plan, _restricted(request.restrictions, situation, scenario), read_time(request, "now")),
+        *(situation.plan, restricted(request.restrictions, situation, scenario), read_time(request, "now")),
         notice_minutes=read_minutes(request, "notice") if request.HasField("notice") else None,
         stability_cost=read_amount(request, "stability_cost"),
         force=request.force,
@@ -122,12 +105,12 @@ def _revise(request: programs_pb2.ReviseProgramRequest, situation: Situation) ->
 
 
 def _robust(request: weather_pb2.PlanRobustRequest, situation: Situation) -> Solve:
-    choices = _allocation(request.allocation, situation) | _objective(request)
-    return stage("robust.robust", weather=_weather(request.forecast, choices["scenario"]), **choices)
+    choices = read_allocation(request.allocation, situation) | read_objective(request)
+    return stage("robust.robust", weather=read_weather(request.forecast, choices["scenario"]), **choices)
 
 
 def _adapt(request: weather_pb2.PlanAdaptiveRequest, situation: Situation) -> Solve:
-    scenario = _restricted(request.restrictions, situation)
+    scenario = restricted(request.restrictions, situation)
     policies = {
         weather_pb2.POLICY_UNSPECIFIED: "tree",
         weather_pb2.POLICY_TREE: "tree",
@@ -136,7 +119,7 @@ def _adapt(request: weather_pb2.PlanAdaptiveRequest, situation: Situation) -> So
     minutes = read_minutes(request, "stage")
     return stage(
         "adapt.adapt",
-        *(scenario, _weather(request.forecast, scenario)),
+        *(scenario, read_weather(request.forecast, scenario)),
         policy=read_choice(request, "policy", policies),
         goal="expected" if request.expected_cost else "worst",
         stage_minutes=minutes or None,
@@ -149,7 +132,7 @@ def _adapt(request: weather_pb2.PlanAdaptiveRequest, situation: Situation) -> So
 def _observe(request: weather_pb2.ObserveRequest, situation: Situation) -> Solve:
     now, seen = (
         read_time(request, "now"),
-        Capacities.from_rows(_known_rates(request.capacities, situation.plan.scenario)),
+        Capacities.from_rows(known_rates(request.capacities, situation.plan.scenario)),
     )
 
     def solve(**control: Any) -> Any:
@@ -174,82 +157,3 @@ ORDERS: Mapping[str, tuple[type[Message], Callable[[Any, Situation], Solve]]] = 
     "PlanAdaptive": (weather_pb2.PlanAdaptiveRequest, _adapt),
     "Observe": (weather_pb2.ObserveRequest, _observe),
 }
-
-
-def _restricted(restrictions: scenario_pb2.Restrictions, situation: Situation, day: Scenario | None = None) -> Scenario:
-    scenario = day or situation.plan.scenario
-    capacities = (situation.first().scenario if restrictions.restore else scenario).capacities
-    scenario = scenario.with_capacities(capacities.overridden(_known_rates(restrictions.capacities, scenario)))
-    for text in restrictions.cuts:
-        with blaming("restrictions.cuts"):
-            scenario = Cut.parse(text, scenario).apply(scenario)
-    return scenario
-
-
-def _known_rates(rows: Iterable[scenario_pb2.Capacity], scenario: Scenario) -> list[tuple[Resource, Rate]]:
-    """A restriction on a misspelt resource would do nothing, so it is refused."""
-    rates = read_rates(rows, scenario)
-    if faults := unused_resources(rates, scenario, also=scenario.capacities.rates):
-        raise InputError(*faults)
-    return rates
-
-
-def _allocation(allocation: allocation_pb2.Allocation, situation: Situation) -> dict[str, Any]:
-    scenario = _restricted(allocation.restrictions, situation)
-    choices = {
-        "fair_airports": optional(allocation, "busiest_airports", list(allocation.fair_airports) or None),
-        "fair_sectors": "all" if list(allocation.fair_sectors) == ["all"] else list(allocation.fair_sectors),
-        "connections": situation.plan.settings.connections and not allocation.drop_connections,
-        "program": _scope(allocation.scope) if allocation.HasField("scope") else None,
-    }
-    with blaming("allocation"):
-        Settings.choose(scenario, **choices)
-    return {"scenario": scenario, "in_force": situation.plan if situation.plan.delays else None, **choices}
-
-
-def _scope(scope: allocation_pb2.ControlScope) -> Program:
-    return Program(
-        *(tuple(scope.airports), tuple(scope.sectors), optional_time(scope, "start"), optional_time(scope, "end")),
-        exempt=tuple(scope.exempt_flights),
-        exempt_beyond_minutes=read_minutes(scope, "longest_flight") if scope.HasField("longest_flight") else None,
-        now=optional_time(scope, "now"),
-    )
-
-
-def _objective(request: allocation_pb2.OptimizeRequest | weather_pb2.PlanRobustRequest) -> dict[str, Any]:
-    methods = {
-        allocation_pb2.METHOD_UNSPECIFIED: "auto",
-        allocation_pb2.METHOD_AUTO: "auto",
-        allocation_pb2.METHOD_MONOLITHIC: "monolithic",
-    }
-    return {
-        "fairness": _fairness(request.fairness, "fairness"),
-        "method": read_choice(request, "method", methods),
-        "gap": optional(request.options, "gap"),
-    }
-
-
-def _fairness(weights: Mapping[str, float], field: str) -> dict[str, float]:
-    if weights:
-        from fairsky.solve.problem import fairness_terms
-
-        with blaming(field):
-            fairness_terms(Settings(dict(weights)))
-    return dict(sorted(weights.items()))
-
-
-def _weather(forecast: weather_pb2.Forecast, scenario: Scenario) -> Weather:
-    from fairsky.files.weather import load_weather
-    from fairsky.plugins.forecast import Forecast
-
-    with blaming("forecast"):
-        if forecast.HasField("toml"):
-            with scratch_folder() as folder:
-                (folder / "forecast").write_text(forecast.toml, encoding="utf-8")
-                weather = replace(load_weather(folder / "forecast"), source="")
-        else:
-            options = read_struct(forecast.options)
-            weather = Weather(str(options.pop("set", Weather.set)), options)
-        weather = replace(weather, set=forecast.set or weather.set)
-        Forecast(weather, scenario)
-    return weather

@@ -12,9 +12,10 @@ from fairsky.domain.plan import Plan
 from fairsky.domain.policy import Policy
 from fairsky.domain.result import Result
 from fairsky.service import views
-from fairsky.service.convert import struct
+from fairsky.service.fields import struct
+from fairsky.service.solving.choices import Situation
 from fairsky.service.solving.clearing import clear
-from fairsky.service.solving.orders import ORDERS, Situation
+from fairsky.service.solving.orders import ORDERS
 from fairsky.service.storage.delta import between, pack, replay, unpack
 from fairsky_client.v1 import operations_pb2, trading_pb2
 

@@ -95,7 +95,12 @@ class Plans:
         """A program's plan at any revision."""
         if revision == head.revision and (known := self.current(head)).revision == revision:
             return known
-        return self._others.fetch((head.key, revision), lambda: self._rebuild(head, None, revision))
+
+        def rebuild() -> Snapshot:
+            with self._others.lock("past"):  # one at a time, or many readers of the past would fill the memory
+                return self._rebuild(head, self._others.get((head.key, revision - 1)), revision)
+
+        return self._others.fetch((head.key, revision), rebuild)
 
     def proposed(self, head: Head, base: int, delta: bytes) -> Snapshot:
         """The plan that a delta would make of a revision."""

@@ -8,8 +8,8 @@ from typing import Any
 from grpc import StatusCode
 from sqlalchemy import bindparam, insert, select, update
 
-from fairsky.service.convert import timestamp
 from fairsky.service.errors import RefusalError
+from fairsky.service.fields import timestamp
 from fairsky.service.storage.database import Database
 from fairsky.service.storage.schema import tokens
 from fairsky.service.storage.session import Reader, Transaction
