@@ -52,8 +52,12 @@ def here():
         yield executor
 
 
-def test_the_robust_plan_reports_the_figures_of_section_4_6():
+@pytest.mark.parametrize(("large", "bound"), [(100, 0), (0, None)])
+def test_the_robust_plan_reports_the_figures_of_section_4_6(large, bound, monkeypatch):
+    monkeypatch.setattr("fairsky.stages.robust._LARGE", large)
+    monkeypatch.setattr("fairsky.stages.robust._patience", lambda clock: 60)
     result = robust(queue(), FOG)
+    assert result.details["deterministic"]["bound"] == bound
     assert (result.objective, result.details["deterministic"]["objective"]) == (20, 0)
     assert (result.details["price_of_robustness"], result.details["schedule_deviation"]) == (20, 20)
     assert result.details["capacity_reduction"] == pytest.approx(100 * 4 / (10 * 1 + 10 * 2), abs=1e-4)

@@ -55,10 +55,10 @@ def _near(whole: Window, robust: Ints, uncertain: Flags, margin: int) -> Restric
     network, late = whole.network, robust[whole.network.landing]
     most = np.minimum(whole.most, late[network.flight] + margin)
     window = replace(whole, most=most, may_cancel=late == network.cancelled)
-    return Restriction(window, _within_reach(window, late > 0, uncertain), margin)
+    return Restriction(window, within_reach(window, late > 0, uncertain), margin)
 
 
-def _within_reach(window: Window, delayed: Flags, uncertain: Flags) -> Flags:
+def within_reach(window: Window, delayed: Flags, uncertain: Flags) -> Flags:
     """Flights that can meet the weather or are delayed once it has begun, and the later legs that they can delay."""
     network = window.network
     entries = np.flatnonzero(network.sector >= 0)

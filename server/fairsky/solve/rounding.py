@@ -63,7 +63,7 @@ class _Search:
         self._matrices, self._clock, self._keep, self._gap = matrices, clock, keep, gap
 
     def record(self, answer: Answer) -> None:
-        if answer.solution is not None and answer.objective < self.best.objective - 1e-9:
+        if answer.solution is not None and answer.objective < self.best.objective - _TOLERANCE:
             self.best = answer
             self._keep(answer.solution)
 

@@ -66,8 +66,12 @@ class TreeSearch:
         if self._goal == "expected":
             first = last = minimise(tree.mean(self._probabilities))
         else:
+            # The mean also comes first, as it is the quicker gain and the worst cost often cannot fall.
+            last = minimise(tree.mean(self._probabilities, self._costs().max() + _SLACK), 0.6)
+            before = self.timings
             first = minimise(tree.worst(), 0.6)
-            last = minimise(tree.mean(self._probabilities, self._costs().max() + _SLACK))
+            if self.timings is not before or not last.proven:
+                last = minimise(tree.mean(self._probabilities, self._costs().max() + _SLACK))
         if restriction.margin is None and math.isfinite(first.bound):
             self._prove(first.bound)
         return first.proven and last.proven

@@ -125,7 +125,9 @@ def _stages(periods: Sequence[int], step: int) -> tuple[int, ...]:
 
 
 def _tree(task: _Task, outcomes: list[Outcome], goal: Goal, step: int) -> Policy:
-    forecast, clock = task.forecast, task.clock
+    forecast, timer = task.forecast, Clock()
+    audit(task.plan(task.robust))  # shows how much time to keep for doing the same to every branch
+    clock = task.clock.part(max(0.0, task.clock.remaining - 2 * len(outcomes) * timer.elapsed), quiet=False)
     stages = _stages([fork.period for fork in forks([outcome.capacities for outcome in outcomes])], step)
     search = TreeSearch(task.whole, task.robust, outcomes, goal, clock)
     finished = clock.run(lambda: search.run(stages, task.margin, task.gap))

@@ -6,23 +6,28 @@ from dataclasses import replace
 from threading import Event
 from typing import Any
 
+import numpy as np
+
+from fairsky.domain.capacity import Capacities
 from fairsky.domain.plan import Plan
 from fairsky.domain.result import Result, Status
 from fairsky.domain.scenario import Scenario
 from fairsky.domain.weather import Weather
 from fairsky.model.network import UNLIMITED, Network
 from fairsky.model.uncertain import under
+from fairsky.model.window import Window
 from fairsky.plugins.forecast import Forecast
 from fairsky.solve.clock import Clock, OnProgress, ShouldStop
-from fairsky.solve.engine import Method
+from fairsky.solve.engine import Method, solve
 from fairsky.solve.incumbent import Incumbent
 from fairsky.solve.problem import Problem, fairness_terms
 from fairsky.solve.program import program_window
+from fairsky.solve.restriction import within_reach
 from fairsky.stages.allocate import plan, restricted
 from fairsky.stages.conclude import conclude
 
-_PATIENCE, _PATIENCE_SECONDS = 0.25, 2.0
-"""How long the deterministic solve may outlast the robust one: this share of its time, or at least these seconds."""
+_LARGE = 10_000
+"""With more flights than this, a second whole solve is too dear for what it tells."""
 
 
 def robust(
@@ -40,26 +45,54 @@ def robust(
     """The best plan that fits every outcome of `weather`. It takes all the arguments of `plan`.
 
     The plan's scenario has the lowest capacity that each period can have. The details compare it with the
-    deterministic plan, which ignores the weather and is solved at the same time.
+    deterministic plan, which ignores the weather. On a very large day that is only sought near the weather.
     """
-    clock, enough = Clock(time_limit, progress, stop), Event()
-    forecast = Forecast(weather, restricted(scenario, cuts))
+    clock, forecast = Clock(time_limit, progress, stop), Forecast(weather, restricted(scenario, cuts))
     choices = {name: tuple(value) if isinstance(value, Iterator) else value for name, value in choices.items()}
-    choices["gap"] = gap
-    with ThreadPoolExecutor(1) as aside:
-        calm = aside.submit(plan, forecast.scenario, **choices, time_limit=clock.remaining, stop=enough.is_set)
-        try:
-            if method == "monolithic" and choices.get("in_force") is None:
-                result = _by_counterpart(forecast, plan(forecast.lowest, **choices, time_limit=0), clock, gap)
-            else:
-                control: dict[str, Any] = {"time_limit": clock.remaining, "progress": progress, "stop": stop}
-                result = plan(forecast.lowest, **choices, method=method, **control)
-            if result.status != "interrupted":
-                wait([calm], max(_PATIENCE * clock.elapsed, _PATIENCE_SECONDS))
-        finally:
-            enough.set()
-    details = {**result.details, "weather": weather.set, **_comparison(result, calm.result())}
-    return replace(result, seconds=clock.elapsed, details=details)
+
+    def solve_safe(clock: Clock) -> Result:
+        if method == "monolithic" and choices.get("in_force") is None:
+            return _by_counterpart(forecast, plan(forecast.lowest, **choices, time_limit=0), clock, gap)
+        control: dict[str, Any] = {"time_limit": clock.remaining, "progress": progress, "stop": stop}
+        return plan(forecast.lowest, **choices, method=method, gap=gap, **control)
+
+    free = not (choices.get("program") or choices.get("in_force"))
+    only_cuts = forecast.lowest.capacities.lowest(forecast.scenario.capacities) == forecast.lowest.capacities
+    if len(scenario.flights) > _LARGE and free and only_cuts:
+        safe = solve_safe(clock.part(0.9 * clock.remaining, quiet=False))
+        calm = _released(safe, forecast.scenario.capacities, clock.part(_patience(clock)), gap)
+    else:
+        with ThreadPoolExecutor(1) as aside:
+            enough = Event()
+            job = aside.submit(
+                plan, forecast.scenario, **choices, gap=gap, time_limit=clock.remaining, stop=enough.is_set
+            )
+            try:
+                if (safe := solve_safe(clock)).status != "interrupted":
+                    wait([job], _patience(clock))
+            finally:
+                enough.set()
+        calm = job.result()
+    details = {**safe.details, "weather": weather.set, **_comparison(safe, calm)}
+    return replace(safe, seconds=clock.elapsed, details=details)
+
+
+def _patience(clock: Clock) -> float:
+    """How many seconds the deterministic solve may outlast the robust one."""
+    return max(0.25 * clock.elapsed, 2.0)
+
+
+def _released(safe: Result, calm: Capacities, clock: Clock, gap: float) -> Result:
+    """The robust plan without the weather, improved for the aircraft that pass a cut or the queue that it leaves."""
+    scenario, settings = safe.plan.scenario, safe.plan.settings
+    network = Network(scenario.with_capacities(calm))
+    whole, timing = Window.whole(network), network.timing(safe.plan.delays)
+    cut = np.cumsum(under(network, scenario.capacities).capacity != network.capacity, axis=1)
+    lately = cut > np.pad(cut, ((0, 0), (network.cancelled + 2, 0)))[:, : network.periods]
+    reached = within_reach(whole, np.zeros_like(whole.may_fly), lately)
+    window = whole.where(np.isin(network.aircraft_of, network.aircraft_of[reached]), Window.at(network, timing))
+    solution = solve(Problem(window, fairness_terms(settings)), clock, gap=gap, starts=[timing])
+    return conclude(Plan(network.scenario, network.delays(solution.timing), settings), clock)
 
 
 def _by_counterpart(forecast: Forecast, first: Result, clock: Clock, gap: float) -> Result:
