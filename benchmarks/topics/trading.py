@@ -10,16 +10,16 @@ from fairsky import Capacities, Offer, Plan, load, load_plan, on_time_offers, tr
 from fairsky.domain.offer import Objective
 
 _RUNS = [
-    ("hubs", "offers.csv", "most", "vossen-ball", "32, proven"),
     ("hubs", "offers.csv", "most", "monotone", "32, proven"),
-    ("hubs", "offers.csv", "equal", "vossen-ball", "5, proven"),
+    ("hubs", "offers.csv", "most", "vossen-ball", "32, proven"),
     ("hubs", "offers.csv", "equal", "monotone", "5, proven"),
-    ("storm", "offers.csv", "most", "vossen-ball", "274, proven in 10 s"),
-    ("storm", "offers.csv", "most", "monotone", "274, proven in 60 s"),
-    ("storm", "offers.csv", "equal", "vossen-ball", "185, proven"),
+    ("hubs", "offers.csv", "equal", "vossen-ball", "5, proven"),
+    ("storm", "offers.csv", "most", "monotone", "274, proven in 10 s"),
+    ("storm", "offers.csv", "most", "vossen-ball", "274, proven in 60 s"),
     ("storm", "offers.csv", "equal", "monotone", "185, proven"),
-    ("storm", "offers-many.csv", "most", "vossen-ball", "686 in 60 s and 2 GB"),
-    ("storm", "offers-many.csv", "equal", "vossen-ball", "475"),
+    ("storm", "offers.csv", "equal", "vossen-ball", "185, proven"),
+    ("storm", "offers-many.csv", "most", "monotone", "686 in 60 s and 2 GB"),
+    ("storm", "offers-many.csv", "equal", "monotone", "475"),
 ]
 _OFFERS = 800
 

@@ -24,13 +24,13 @@ def files(tmp_path):
 
 
 def test_trade_writes_a_plan_folder_with_its_trades(cli, files, tmp_path):
-    done = cli("trade", *files, "--out", tmp_path / "out", "--model", "monotone")
+    done = cli("trade", *files, "--out", tmp_path / "out", "--model", "vossen-ball")
     assert done.exit_code == 0
     assert "Executed 2 of 2 offers; proven best" in done.output
     assert column(tmp_path / "out/trades.csv", "offer") == ["a", "b"]
     assert column(tmp_path / "out/plan.csv", "arrival_delay_minutes") == ["30", "0", "30", "0"]
     summary = json.loads((tmp_path / "out/summary.json").read_text())
-    assert (summary["trades"], summary["trades_bound"], summary["trading"]["model"]) == (2, 2, "monotone")
+    assert (summary["trades"], summary["trades_bound"], summary["trading"]["model"]) == (2, 2, "vossen-ball")
 
 
 def test_a_bad_offer_exits_2_and_writes_nothing(cli, files, tmp_path):

@@ -21,7 +21,7 @@ from fairsky.solve.trading.program import Round, TradeModel
 from fairsky.stages.conclude import conclude
 from fairsky.stages.moves import comparison
 
-DEFAULT_MODEL = "vossen-ball"
+DEFAULT_MODEL = "monotone"
 _CLOSING_SECONDS_PER_FLIGHT = 1e-4
 
 

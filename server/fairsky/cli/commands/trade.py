@@ -18,10 +18,10 @@ if TYPE_CHECKING:
 @options.out
 @click.option(
     "--model",
-    default="vossen-ball",
+    default="monotone",
     show_default=True,
     metavar="NAME",
-    help="vossen-ball, monotone, or any other installed trading model.",
+    help="monotone, vossen-ball, or any other installed trading model.",
 )
 @click.option(
     "--objective",
