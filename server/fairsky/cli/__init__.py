@@ -51,7 +51,7 @@ def main() -> None:
     try:
         fairsky(prog_name="fairsky")
     except SystemExit as ending:
-        if any(thread.name == "fairsky-solve" for thread in threading.enumerate()):
+        if any(thread.name.startswith("fairsky-solve") for thread in threading.enumerate()):
             sys.stdout.flush()
             sys.stderr.flush()
             os._exit(ending.code if isinstance(ending.code, int) else 1)

@@ -28,11 +28,18 @@ def declared_capacities(scenario: Scenario) -> Capacities:
 
 
 def flown_capacities(scenario: Scenario, flown: Mapping[Cell, int]) -> Capacities:
-    """In each period, 120% of what really flew, and room for at least one flight."""
+    """120% of what really flew, and room for at least one flight: at an airport in each period, in a sector at its peak.
+
+    Take-offs and landings are on record. Routes are not, so a sector's count in any one period would be our own guess.
+    """
     start, end = min(0, scenario.horizon.start), scenario.horizon.stop
-    floor = Capacities({resource: (Rate(start, end, 1),) for resource in scenario.resources})
-    return floor.overridden(
-        (resource, Rate(period, period + 1, math.ceil(flights * FLOWN_PERCENT / 100)))
-        for (resource, period), flights in flown.items()
-        if resource in floor.rates
+    allowed = {cell: math.ceil(flights * FLOWN_PERCENT / 100) for cell, flights in flown.items()}
+    flat = dict.fromkeys(scenario.resources, 1)
+    for (resource, _), flights in allowed.items():
+        if resource.kind == "sector" and resource in flat:
+            flat[resource] = max(flat[resource], flights)
+    return Capacities({resource: (Rate(start, end, rate),) for resource, rate in flat.items()}).overridden(
+        (resource, Rate(period, period + 1, flights))
+        for (resource, period), flights in allowed.items()
+        if resource.kind != "sector" and resource in flat
     )

@@ -98,6 +98,12 @@ class Model(LinearProgram):
         flying = self.flown(self.network.flight[marks]) * (table[marks, self._most[marks]] - table[marks, -1])
         return Expr.of(steps.sum_by(owner, len(marks)) + flying + table[marks, -1])
 
+    def table(self, costs: Floats) -> Floats:
+        """The reverse of `priced`: a table whose sum at any timing is `costs` times the plan variables."""
+        steps = np.zeros(self.network.cost.shape)
+        steps[self.column_mark, self.column_delay] = costs
+        return np.cumsum(steps[:, ::-1], axis=1)[:, ::-1]
+
     def load(self, capacity: Ints | None = None) -> Load:
         """The load in each cell that the window's plans could take past `capacity`, by default the network's.
 
@@ -118,6 +124,18 @@ class Model(LinearProgram):
         stay, periods, cells = stay[tight[cells]], periods[tight[cells]], cells[tight[cells]]
         inside = self.reached(enter[stay], periods) - self.reached(leave[stay], periods - lag[stay])
         return Load(np.flatnonzero(tight), inside.sum_by((np.cumsum(tight) - 1)[cells], int(tight.sum())))
+
+    def leaders(self, holds: Flags | None) -> Ints:
+        """For each variable, the first that equals it if flights hold only before the marks of `holds`, or anywhere."""
+        leader = np.arange(self.width)
+        if holds is not None:
+            marks, delay = np.arange(len(holds)), self.column_delay
+            head = np.maximum.accumulate(marks * (holds | (np.diff(self.network.flight, prepend=-1) > 0)))[
+                self.column_mark
+            ]
+            tied = np.flatnonzero((self._least[head] <= delay) & (delay < self._most[head]))
+            leader[tied] = (self._base[head] + delay)[tied]
+        return leader
 
     def encode(self, timing: Ints) -> Floats:
         """The values of the plan variables at a timing that lies in the window."""

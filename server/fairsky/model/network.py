@@ -5,10 +5,9 @@ from itertools import chain, pairwise
 
 import numpy as np
 
-from fairsky.domain.capacity import Resource
 from fairsky.domain.flight import Flight
 from fairsky.domain.scenario import Delays, Scenario
-from fairsky.model.arrays import Floats, Ints
+from fairsky.model.arrays import Flags, Floats, Ints
 
 UNLIMITED = 2**30
 
@@ -41,11 +40,14 @@ class Network:
         self.takeoff: Ints = self.landing - counts + 1
         self.flight: Ints = np.repeat(np.arange(len(flights)), counts)
         self.due: Ints = np.fromiter(chain.from_iterable(scenario.marks.values()), dtype=np.int64)
-        sectors = {name: number for (name, kind), number in self.resource_index.items() if kind == "sector"}
+        arrivals, departures, sectors = (
+            {name: number for (name, its), number in self.resource_index.items() if its == kind}
+            for kind in ("arrival", "departure", "sector")
+        )
         routes = ([*([sectors[name] for name, _ in flight.route] or [-1]), -1] for flight in flights)
         self.sector: Ints = np.fromiter(chain.from_iterable(routes), dtype=np.int64)
-        self.origin: Ints = np.array([self.resource_index[Resource(f.origin, "departure")] for f in flights])
-        self.destination: Ints = np.array([self.resource_index[Resource(f.destination, "arrival")] for f in flights])
+        self.origin: Ints = np.array([departures[f.origin] for f in flights])
+        self.destination: Ints = np.array([arrivals[f.destination] for f in flights])
         airlines = {airline: number for number, airline in enumerate(self.airlines)}
         self.airline: Ints = np.array([airlines[flight.airline] for flight in flights])
         self.previous: Ints = np.array([self.index[f.previous] if f.previous else -1 for f in flights])
@@ -102,6 +104,11 @@ class Network:
             name: None if flat[first] == self.cancelled else tuple(flat[first:end])
             for name, (first, end) in zip(self.index, edges, strict=True)
         }
+
+    def holds(self, timing: Ints) -> Flags:
+        """The marks just before which a timing holds a flight in the air."""
+        holding: Flags = (np.diff(timing, prepend=0) > 0) & (np.diff(self.flight, prepend=-1) == 0)
+        return holding
 
     def load(self, timing: Ints) -> Ints:
         """The flights in each cell, shaped like `capacity`."""

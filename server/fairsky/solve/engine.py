@@ -56,10 +56,16 @@ def solve(
 
 
 def _search(best: Incumbent, method: Method, seed: int) -> None:
-    from fairsky.solve.exact import solve_monolithic
-    from fairsky.solve.plain.search import solve_plain
+    """Each method is imported only when it runs, inside the time limit, since the solvers are slow to load."""
+    if method == "monolithic":
+        from fairsky.solve.monolithic import solve_monolithic
 
-    if method == "monolithic" or best.problem.terms:
         solve_monolithic(best)
+    elif best.problem.terms:
+        from fairsky.solve.fair.search import solve_fair
+
+        solve_fair(best, seed)
     else:
-        solve_plain(best)
+        from fairsky.solve.plain.search import solve_plain
+
+        solve_plain(best, seed)

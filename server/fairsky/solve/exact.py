@@ -1,64 +1,83 @@
 """Solves the integer program of a window with SCIP."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
-from fairsky.model.arrays import Floats
+import numpy as np
+
+from fairsky.model.arrays import Flags, Ints
 from fairsky.model.window import Window
+from fairsky.solve.clock import Clock
+from fairsky.solve.contraction import Contraction
 from fairsky.solve.incumbent import Incumbent
+from fairsky.solve.pricing import Margins
+from fairsky.solve.problem import Problem
 from fairsky.solve.scip import Answer, solve_scip
 
-
-def solve_monolithic(best: Incumbent) -> None:
-    """The thesis's model written out whole, with SCIP's own settings."""
-    solve_window(best, best.problem.window, outside=math.inf, gap=best.gap, fast=False)
-
-
-def close_gap(best: Incumbent, margins: Floats, bound: float) -> None:
-    """Solve ever wider windows until the gap is reached.
-
-    A plan with some delay at some mark costs at least `bound + margins[mark, delay]`. So the best plan either lies in
-    the window of the delays with small margins, where SCIP proves its own bound, or costs the next margin more.
-    """
-    network = best.problem.network
-    reach = 0.05 * best.problem.unit
-    while not best.done:
-        needed = best.objective - best.gap * abs(best.objective) - bound if best.timing is not None else math.inf
-        reach = max(min(reach, needed), 1e-6)
-        window = Window.covering(network, margins <= reach)
-        if best.timing is not None:
-            window = window.hull(Window.at(network, best.timing))
-        beyond = float(margins[~window.allowed()].min(initial=math.inf))
-        parameters = {"limits/primal": best.target} | (
-            {} if reach >= needed or beyond == math.inf else {"limits/nodes": 200}
-        )
-        solve_window(best, window, outside=bound + beyond, gap=best.gap * 0.999, parameters=parameters)
-        if beyond == math.inf and "limits/nodes" not in parameters:
-            return
-        reach = max(3 * reach, beyond)
+_MOST_CHOICES = 25_000
 
 
 def solve_window(
-    best: Incumbent,
+    problem: Problem,
     window: Window,
+    holds: Flags | None,
+    clock: Clock,
+    found: Callable[[Ints], object],
     *,
-    outside: float = -math.inf,
+    proved: Callable[[float], object] = lambda bound: None,
+    start: Ints | None = None,
     gap: float = 0.0,
-    fast: bool = True,
     parameters: Mapping[str, Any] | None = None,
 ) -> Answer:
-    """Offer what SCIP finds in a window. `outside` is a proven bound on all plans that the window leaves out."""
-    model = best.problem.model(window)
-    program, start = model.compile(), None
-    if fast and best.timing is not None and window.holds(best.timing) and model.width == model.plan_width:
-        start = model.encode(best.timing)
+    """Solve the plans of a window whose delay grows in the air only just before the marks of `holds`, if given.
+
+    `found` hears of each better plan and `proved` of each bound, which holds for those plans alone.
+    """
+    model = problem.model(window)
+    whole, x, last = model.compile(), np.zeros(model.width), math.inf
+    part = Contraction(whole, np.arange(model.height), np.zeros(model.height, dtype=bool), model.leaders(holds), x)
 
     def record(answer: Answer) -> None:
-        if answer.solution is not None and answer.objective < best.objective - 1e-9:
-            best.offer(model.decode(answer.solution))
-        best.prove(min(answer.bound, outside))
+        nonlocal last
+        if answer.solution is not None and answer.objective < last:
+            last = answer.objective
+            part.expand(answer.solution, x)
+            found(model.decode(x))
+        proved(answer.bound)
 
-    answer = solve_scip(program, best.clock, gap=gap, start=start, fast=fast, parameters=parameters, watch=record)
+    known = None if start is None else model.encode(start)[part.leaders[part.leaders < model.plan_width]]
+    answer = solve_scip(part.program, clock, gap=gap, start=known, parameters=parameters, watch=record)
     record(answer)
     return answer
+
+
+def proofs(best: Incumbent, margins: Margins, clock: Clock) -> Iterator[None]:
+    """Solve ever wider windows with ever more branching, and yield after each, until one is too large to try.
+
+    The best plan either keeps to the choices with small margins, where SCIP proves a bound of its own, or costs at
+    least the next margin more than the relaxation.
+    """
+    network, reach, nodes = best.problem.network, 0.1 * best.problem.unit, 100
+    while not (best.closed or clock.expired):
+        timing = best.timing
+        needed = math.inf if timing is None else best.objective - best.gap * abs(best.objective) - margins.bound
+        reach = max(needed if needed < 4 * reach else reach, 1e-6)
+        window, holds = Window.covering(network, margins.delays <= reach), margins.holds <= reach
+        if timing is not None:
+            window, holds = window.hull(Window.at(network, timing)), holds | network.holds(timing)
+        if np.sum((window.most - window.least)[holds | (np.diff(network.flight, prepend=-1) > 0)]) > _MOST_CHOICES:
+            return
+        beyond = min(
+            margins.delays[~window.allowed()].min(initial=math.inf), margins.holds[~holds].min(initial=math.inf)
+        )
+
+        def proved(bound: float, outside: float = margins.bound + beyond) -> None:
+            best.prove(min(bound, outside))
+
+        limits = {"limits/primal": best.target, "limits/nodes": nodes}
+        limits |= {"limits/dual": margins.bound + min(needed, 1e19)} if reach >= needed else {}
+        options: dict[str, Any] = {"proved": proved, "start": timing, "gap": best.gap / 2, "parameters": limits}
+        solve_window(best.problem, window, holds, clock, best.offer, **options)
+        reach, nodes = max(3 * reach, min(beyond, 1e19)), min(4 * nodes, 10**9)
+        yield

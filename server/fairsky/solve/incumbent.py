@@ -36,7 +36,7 @@ class Incumbent:
         with self._lock:
             if not bound > self.bound:
                 return
-            self.bound = bound
+            self.bound = float(bound)
         self._report()
 
     def state(self) -> tuple[Ints | None, float | None, float | None]:

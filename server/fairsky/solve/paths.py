@@ -1,24 +1,29 @@
-"""Kernels for one aircraft's day, which is a shortest path over (mark, delay) with cancellation as the last delay."""
+"""Kernels for one aircraft's day, which is a shortest path over (mark, delay) with cancellation as the last delay.
+
+Here flights are *legs*, and legs and marks are numbered aircraft by aircraft, so that a day lies together in memory.
+A table that is called `ahead` or `own` begins at the aircraft's first mark.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from fairsky.model.arrays import Floats, Ints
+from fairsky.model.arrays import Floats, Ints, spans
 from fairsky.model.network import Network
 from fairsky.solve.kernel import kernel, unsigned
 
 
 class Routes(NamedTuple):
-    """A network as the kernels see it. Each mark `enters` and `leaves` a sector and `uses` an airport.
+    """A network as the kernels see it. `marks` has the network's number for each mark.
 
-    Those three hold the cell of the undelayed mark, which lies in an extra row of cells if there is no such resource.
+    `aircraft` holds each aircraft's first leg and `takeoff` each leg's first mark, both with one more at the end.
+    A mark `enters` and `leaves` a sector and `uses` an airport. Those three hold the cell of the undelayed mark, which
+    lies in an extra row of cells if there is no such resource.
     """
 
+    marks: Ints
     aircraft: Ints
-    legs: Ints
     takeoff: Ints
-    landing: Ints
     slack: Ints
     enters: Ints
     leaves: Ints
@@ -27,110 +32,112 @@ class Routes(NamedTuple):
     @classmethod
     def of(cls, network: Network) -> "Routes":
         """The routes of a network."""
-        airport = np.full(len(network.due), -1)
+        leg, marks = spans(network.takeoff[network.legs], network.landing[network.legs] + 1)
+        airport = np.full(len(marks), -1)
         airport[network.takeoff], airport[network.landing] = network.origin, network.destination
-        enters, leaves, uses = (
+        cells = (
             resource % (len(network.resources) + 1) * network.periods + network.due - network.first_period
             for resource in (network.sector, np.roll(network.sector, 1), airport)
         )
-        signed = network.aircraft, network.legs, network.takeoff, network.landing, network.slack
-        return cls(*(a.astype(np.int32) for a in signed), *(a.astype(np.uint32) for a in (enters, leaves, uses)))
+        takeoff = np.searchsorted(leg, np.arange(len(network.legs) + 1))
+        slack = np.append(network.slack[network.legs], 0)
+        return cls(marks, network.aircraft, takeoff, slack, *(each[marks].astype(np.uint32) for each in cells))
+
+    def scratch(self, width: int) -> Floats:
+        """A table with room for any one aircraft."""
+        return np.zeros((int(np.diff(self.takeoff[self.aircraft]).max()) + 1, width))
 
 
 @kernel
-def look_ahead(routes: Routes, aircraft: int, table: Floats, tolls: Floats, ahead: Floats) -> None:
-    """Set each `ahead[mark, delay]` of an aircraft to the least cost of its day from there on, tolls included.
-
-    A sector's toll is the sum of its prices from that period on, which a flight pays on entry and gets back on leaving.
-    """
-    cancelled, onward = table.shape[1] - 1, -1
+def look_ahead(routes: Routes, aircraft: int, ahead: Floats) -> None:
+    """Add to the cost of each delay at each mark the least cost of the rest of the aircraft's day."""
+    cancelled, first = ahead.shape[1] - 1, routes.takeoff[routes.aircraft[aircraft]]
     for leg in range(routes.aircraft[aircraft + 1] - 1, routes.aircraft[aircraft] - 1, -1):
-        flight = routes.legs[leg]
-        landing = routes.landing[flight]
-        for mark in range(landing, routes.takeoff[flight] - 1, -1):
-            enters, leaves, uses = routes.enters[mark], routes.leaves[mark], routes.uses[mark]
-            own, cost, after = table[mark], ahead[mark], ahead[mark + 1 if mark < landing else routes.takeoff[onward]]
-            last = mark == landing and onward < 0
-            least = 0.0 if last else after[cancelled]
-            cost[cancelled] = own[cancelled] + least
-            if mark < landing:
-                least = np.inf
-                for step in range(cancelled):
-                    delay = unsigned(cancelled - 1 - step)
-                    least = after[delay] if after[delay] < least else least
-                    cost[delay] = (
-                        least + own[delay] + tolls[enters + delay] - tolls[leaves + delay] + tolls[uses + delay]
-                    )
-                continue
-            ready, slack = 0 if last else cancelled, routes.slack[onward]
-            for step in range(cancelled):
-                delay = unsigned(cancelled - 1 - step)
-                while ready > max(0, cancelled - 1 - step - slack):
+        landing = routes.takeoff[leg + 1] - 1 - first
+        if leg + 1 < routes.aircraft[aircraft + 1]:
+            cost, after, ready = ahead[landing], ahead[landing + 1], cancelled
+            least = after[cancelled]
+            cost[cancelled] += least
+            for delay in range(cancelled - 1, -1, -1):
+                while ready > max(0, delay - routes.slack[leg + 1]):
                     ready -= 1
-                    least = after[ready] if after[ready] < least else least
-                cost[delay] = least + own[delay] - tolls[leaves + delay] + tolls[uses + delay]
-        onward = flight
+                    least = after[unsigned(ready)] if after[unsigned(ready)] < least else least
+                cost[unsigned(delay)] += least
+        for mark in range(landing - 1, routes.takeoff[leg] - 1 - first, -1):
+            cost, after, least = ahead[mark], ahead[mark + 1], np.inf
+            cost[cancelled] += after[cancelled]
+            for step in range(cancelled):
+                at = unsigned(cancelled - 1 - step)
+                least = after[at] if after[at] < least else least
+                cost[at] += least
 
 
 @kernel
 def follow(routes: Routes, aircraft: int, ahead: Floats, timing: Ints) -> float:
     """Write the cheapest day into `timing`, given the costs of `look_ahead`, and return what it costs."""
-    cancelled, delay, total = ahead.shape[1] - 1, -1, 0.0
+    cancelled, first, delay = ahead.shape[1] - 1, routes.takeoff[routes.aircraft[aircraft]], 0
     for leg in range(routes.aircraft[aircraft], routes.aircraft[aircraft + 1]):
-        flight, first = routes.legs[leg], delay < 0
         if delay < cancelled:
-            delay = 0 if first else min(max(0, delay - routes.slack[flight]), cancelled)
-        for mark in range(routes.takeoff[flight], routes.landing[flight] + 1):
-            cost = ahead[mark]
+            delay = min(max(0, delay - routes.slack[leg]), cancelled)
+        end = cancelled + 1
+        for mark in range(routes.takeoff[leg], routes.takeoff[leg + 1]):
+            cost = ahead[mark - first]
             least = cost[delay] - 1e-9
-            for later in range(delay + 1, cancelled + (mark == routes.takeoff[flight])):
+            for later in range(delay + 1, end):
                 if cost[unsigned(later)] < least:
-                    delay, least = later, cost[later] - 1e-9
-            timing[mark] = delay
-        if first:
-            total = ahead[routes.takeoff[flight], timing[routes.takeoff[flight]]]
+                    delay, least = later, cost[unsigned(later)] - 1e-9
+            timing[mark], end = delay, cancelled
+    total: float = ahead[0, timing[first]]
     return total
 
 
 @kernel
-def cheapest_days(
-    routes: Routes, table: Floats, tolls: Floats, ahead: Floats, timing: Ints, totals: Floats, steps: Floats
-) -> None:
-    """Find every aircraft's cheapest day, and add to `steps` the change in load that it makes at each cell."""
-    for aircraft in range(len(totals)):
-        look_ahead(routes, aircraft, table, tolls, ahead)
-        totals[aircraft] = follow(routes, aircraft, ahead, timing)
-    for mark in range(len(timing)):
-        if timing[mark] < table.shape[1] - 1:
-            steps[routes.enters[mark] + timing[mark]] += 1
-            steps[routes.leaves[mark] + timing[mark]] -= 1
-            steps[routes.uses[mark] + timing[mark]] += 1
+def _charge(routes: Routes, first: int, end: int, table: Floats, tolls: Floats, own: Floats) -> None:
+    """A sector's toll is the sum of its prices from that period on: it is paid on entry, and got back on leaving."""
+    cancelled = table.shape[1] - 1
+    for mark in range(first, end):
+        enters, leaves, uses = routes.enters[mark], routes.leaves[mark], routes.uses[mark]
+        plain, cost, delay = table[mark], own[mark - first], unsigned(0)
+        cost[cancelled] = plain[cancelled]
+        while delay < cancelled:
+            cost[delay] = plain[delay] + tolls[enters + delay] - tolls[leaves + delay] + tolls[uses + delay]
+            delay = unsigned(delay + 1)
 
 
 @kernel
-def look_back(routes: Routes, table: Floats, tolls: Floats, ahead: Floats, behind: Floats) -> None:
-    """Add to `ahead` the least cost of reaching each delay, which gives the cost of the best day that has it."""
+def cheapest_days(routes: Routes, table: Floats, tolls: Floats, ahead: Floats, timing: Ints, totals: Floats) -> None:
+    """Find every aircraft's cheapest day under some tolls, and what it costs."""
+    for aircraft in range(len(totals)):
+        first, end = routes.takeoff[routes.aircraft[aircraft]], routes.takeoff[routes.aircraft[aircraft + 1]]
+        _charge(routes, first, end, table, tolls, ahead)
+        look_ahead(routes, aircraft, ahead)
+        totals[aircraft] = follow(routes, aircraft, ahead, timing)
+
+
+@kernel
+def cheapest_through(
+    routes: Routes, table: Floats, tolls: Floats, own: Floats, through: Floats, holding: Floats
+) -> None:
+    """Find the cost of an aircraft's cheapest day `through` each delay at each mark, and `holding` before each mark."""
     cancelled = table.shape[1] - 1
     for aircraft in range(len(routes.aircraft) - 1):
-        for leg in range(routes.aircraft[aircraft], routes.aircraft[aircraft + 1]):
-            flight = routes.legs[leg]
-            for mark in range(routes.takeoff[flight], routes.landing[flight] + 1):
-                boards = mark == routes.takeoff[flight]
-                for delay in range(cancelled + 1):
-                    behind[mark, delay] = table[mark, delay]
-                    if delay < cancelled:
-                        behind[mark, delay] += tolls[routes.enters[mark] + delay] + tolls[routes.uses[mark] + delay]
-                        behind[mark, delay] -= tolls[routes.leaves[mark] + delay]
-                if boards and leg == routes.aircraft[aircraft]:
-                    continue
-                before = routes.landing[routes.legs[leg - 1]] if boards else mark - 1
-                slack, least, seen = routes.slack[flight] if boards else 0, np.inf, 0
-                for delay in range(cancelled + 1):
-                    last = min(delay + slack, cancelled - 1)
-                    if delay == cancelled:
-                        last, least = (cancelled, least) if boards else (-1, behind[before, cancelled])
-                    while seen <= last:
-                        least = min(least, behind[before, seen])
-                        seen += 1
-                    behind[mark, delay] += least
-                    ahead[mark, delay] += least
+        first, end = routes.takeoff[routes.aircraft[aircraft]], routes.takeoff[routes.aircraft[aircraft + 1]]
+        ahead, leg = through[first:end], routes.aircraft[aircraft]
+        _charge(routes, first, end, table, tolls, own)
+        _charge(routes, first, end, table, tolls, ahead)
+        look_ahead(routes, aircraft, ahead)
+        for mark in range(1, end - first):
+            boards = mark + first == routes.takeoff[leg + 1]
+            leg += boards
+            slack, least, seen = routes.slack[leg] if boards else 0, np.inf, 0
+            for delay in range(cancelled + 1):
+                last = min(delay + slack, cancelled - 1)
+                if delay == cancelled:
+                    last, least = (cancelled, least) if boards else (-1, own[mark - 1, cancelled])
+                elif not boards:
+                    holding[first + mark] = min(holding[first + mark], least + ahead[mark, delay])
+                while seen <= last:
+                    least = min(least, own[mark - 1, seen])
+                    seen += 1
+                own[mark, delay] += least
+                ahead[mark, delay] += least

@@ -4,7 +4,6 @@ Each step costs two products with the matrix. Unlike the simplex method it does 
 from any point after the program has changed. Its duals prove nothing until they are priced exactly.
 """
 
-import math
 from typing import Any
 
 import numpy as np
@@ -17,44 +16,22 @@ from fairsky.solve.kernel import kernel
 Singles = NDArray[np.float32]
 
 
-class Pdhg:
-    """A point `x` with `duals` for the rows, which moves towards an optimum. `weight` is dual over primal distance."""
+def descend(
+    program: Matrices, x: Floats, duals: Floats, weights: Floats, steps: int, ceiling: float = np.inf
+) -> tuple[Floats, Floats]:
+    """Take some steps from `x` and `duals`, with no dual beyond `ceiling`, and return the new pair.
 
-    def __init__(self, program: Matrices, x: Floats, duals: Floats, weight: float, ceiling: float = np.inf) -> None:
-        entries = program.rows.tocoo()
-        size = np.abs(entries.data)
-        self.weight = weight
-        self._entries = entries.row.astype(np.uint32), entries.col.astype(np.uint32), entries.data.astype(np.float32)
-        self._column_size = _total(entries.col, size, len(x))
-        self._row_size = _total(entries.row, size, len(duals))
-        floor = np.where(program.equal, -ceiling, 0.0)
-        self._primal = _side(np.clip(x, program.lower, program.upper), program.cost, program.lower, program.upper)
-        self._dual = _side(duals, program.limit, floor, np.full(len(duals), ceiling))
-
-    @property
-    def x(self) -> Floats:
-        """The primal point."""
-        return self._primal[_POINT].astype(float)
-
-    @property
-    def duals(self) -> Floats:
-        """The dual point."""
-        return self._dual[_POINT].astype(float)
-
-    def reprice(self, cost: Floats) -> None:
-        """Change the objective."""
-        self._primal[_SLOPE] = cost
-
-    def advance(self, steps: int, *, balance: bool = True) -> None:
-        """Restart from the present point and take some steps. Then `balance` the weight by how far each side moved."""
-        self._primal[_STEP] = 1 / (self.weight * self._column_size)
-        self._dual[_STEP] = self.weight / self._row_size
-        for side in self._primal, self._dual:
-            side[_ANCHOR] = side[_ITERATE] = side[_POINT]
-        _iterate(*self._entries, self._primal, self._dual, steps)
-        primal, dual = _distance(self._primal, self._column_size), _distance(self._dual, self._row_size)
-        if balance and primal > 1e-6 and dual > 1e-6:
-            self.weight *= min(max(dual / primal / self.weight, 0.25), 4.0) ** 0.5
+    A row's weight is the size of its dual's steps, relative to those of its variables.
+    """
+    entries = program.rows.tocoo()
+    sizes, floor = np.abs(entries.data), np.where(program.equal, -ceiling, 0.0)
+    primal_step = 1 / _total(entries.col, sizes * weights[entries.row], len(x))
+    dual_step = weights / _total(entries.row, sizes, len(duals))
+    primal = _side(np.clip(x, program.lower, program.upper), program.cost, program.lower, program.upper, primal_step)
+    dual = _side(duals, program.limit, floor, np.full(len(duals), ceiling), dual_step)
+    rows, columns = entries.row.astype(np.uint32), entries.col.astype(np.uint32)
+    _iterate(rows, columns, entries.data.astype(np.float32), primal, dual, steps)
+    return primal[_POINT].astype(float), dual[_POINT].astype(float)
 
 
 _POINT, _SLOPE, _LOWER, _UPPER, _STEP, _ANCHOR, _ITERATE, _PRODUCT, _REFLECTED = range(9)
@@ -63,16 +40,13 @@ _POINT, _SLOPE, _LOWER, _UPPER, _STEP, _ANCHOR, _ITERATE, _PRODUCT, _REFLECTED =
 def _side(*given: Floats) -> Singles:
     side = np.zeros((9, len(given[0])), dtype=np.float32)
     side[: len(given)] = given
+    side[_ANCHOR] = side[_ITERATE] = side[_POINT]
     return side
 
 
 def _total(owners: Any, sizes: Floats, count: int) -> Floats:
     total = np.bincount(owners, sizes, count)
     return np.where(total > 0, total, 1.0)
-
-
-def _distance(side: Singles, size: Floats) -> float:
-    return math.sqrt((size * (side[_POINT] - side[_ANCHOR]) ** 2).sum())
 
 
 @kernel

@@ -6,15 +6,22 @@ import numpy as np
 
 from fairsky.model.arrays import Floats, Ints
 from fairsky.model.window import Window
-from fairsky.solve.paths import Routes, cheapest_days, look_back
+from fairsky.solve.paths import Routes, cheapest_days, cheapest_through
 
 
 class Choice(NamedTuple):
-    """Each aircraft's cheapest day with its priced cost, the load in each cell, and the Lagrangian bound."""
+    """Each aircraft's cheapest day with its priced cost, and the Lagrangian bound."""
 
     timing: Ints
     totals: Floats
-    load: Floats
+    bound: float
+
+
+class Margins(NamedTuple):
+    """How far above `bound` a plan lies, at least, that has a given delay at a mark, or holds just before a mark."""
+
+    delays: Floats
+    holds: Floats
     bound: float
 
 
@@ -22,40 +29,46 @@ class Pricing:
     """Prices the plans of a window, whose delays cost what `table` says. Prices are per cell, and never negative."""
 
     def __init__(self, window: Window, table: Floats) -> None:
-        self.window, self.network = window, window.network
-        self.routes = Routes.of(self.network)
-        self.table = np.where(window.allowed(), table, np.inf)
-        self.capacity = self.network.capacity.ravel().astype(float)
-        self.first_sector = sum(resource.kind != "sector" for resource in self.network.resources)
-        self._ahead = np.empty_like(self.table)
+        self._network = network = window.network
+        self._routes = Routes.of(network)
+        self._place = np.argsort(self._routes.marks)
+        self._allowed = window.allowed()[self._routes.marks]
+        self._capacity = network.capacity.ravel().astype(float)
+        self._first_sector = sum(resource.kind != "sector" for resource in network.resources)
+        self._scratch = self._routes.scratch(table.shape[1])
+        self.charge(table)
+
+    def charge(self, table: Floats) -> None:
+        """Change what delays cost."""
+        self._table = np.where(self._allowed, table[self._routes.marks], np.inf)
 
     def choose(self, prices: Floats) -> Choice:
         """The cheapest days at some prices."""
-        network = self.network
-        timing, totals = np.empty(len(network.due), dtype=np.int64), np.empty(len(network.aircraft) - 1)
-        load = np.zeros((len(network.resources) + 1, network.periods))
-        cheapest_days(self.routes, self.table, self.tolls(prices), self._ahead, timing, totals, load.ravel())
-        np.cumsum(load[self.first_sector :], axis=1, out=load[self.first_sector :])
-        return Choice(timing, totals, load[:-1].ravel(), float(totals.sum() - (prices * self.capacity).sum()))
+        timing, totals = np.empty_like(self._place), np.empty(len(self._routes.aircraft) - 1)
+        cheapest_days(self._routes, self._table, self._tolls(prices), self._scratch, timing, totals)
+        return Choice(timing[self._place], totals, float(totals.sum() - (prices * self._capacity).sum()))
 
-    def margins(self, prices: Floats) -> tuple[Floats, float]:
-        """The bound, and how far above it lies any plan with a given delay at a given mark, at least."""
-        choice, network = self.choose(prices), self.network
-        look_back(self.routes, self.table, self.tolls(prices), self._ahead, np.empty_like(self.table))
-        return self._ahead - choice.totals[network.aircraft_of[network.flight], None], choice.bound
+    def margins(self, prices: Floats) -> Margins:
+        """The margins at some prices."""
+        choice, network = self.choose(prices), self._network
+        through, holding = np.empty_like(self._table), np.full(len(self._table), np.inf)
+        cheapest_through(self._routes, self._table, self._tolls(prices), self._scratch, through, holding)
+        least = choice.totals[network.aircraft_of[network.flight]]
+        return Margins(through[self._place] - least[:, None], holding[self._place] - least, choice.bound)
 
     def totals(self, timing: Ints, prices: Floats) -> Floats:
         """The priced cost of each aircraft's day in a timing."""
-        network, routes, tolls = self.network, self.routes, self.tolls(prices)
-        delay = np.minimum(timing, network.cancelled - 1)
+        routes, tolls = self._routes, self._tolls(prices)
+        timing = timing[routes.marks]
+        delay = np.minimum(timing, self._network.cancelled - 1)
         paid = tolls[routes.enters + delay] - tolls[routes.leaves + delay] + tolls[routes.uses + delay]
-        cost = self.table[np.arange(len(timing)), timing] + np.where(delay == timing, paid, 0.0)
-        return np.bincount(network.aircraft_of[network.flight], cost).astype(float)
+        cost = self._table[np.arange(len(timing)), timing] + np.where(delay == timing, paid, 0.0)
+        totals: Floats = np.add.reduceat(cost, routes.takeoff[routes.aircraft[:-1]])
+        return totals
 
-    def tolls(self, prices: Floats) -> Floats:
-        """Prices in the form that the kernels take."""
-        tolls = np.zeros((len(self.network.resources) + 1, self.network.periods))
-        tolls[:-1] = prices.reshape(-1, self.network.periods)
-        sectors = tolls[self.first_sector :, ::-1]
+    def _tolls(self, prices: Floats) -> Floats:
+        tolls = np.zeros((len(self._network.resources) + 1, self._network.periods))
+        tolls[:-1] = prices.reshape(-1, self._network.periods)
+        sectors = tolls[self._first_sector :, ::-1]
         np.cumsum(sectors, axis=1, out=sectors)
         return tolls.ravel()

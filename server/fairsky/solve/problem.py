@@ -14,7 +14,7 @@ from fairsky.model.expression import Expr
 from fairsky.model.monotone import Model
 from fairsky.model.network import Network
 from fairsky.model.window import Window
-from fairsky.plugins.fairness import FairnessMetric
+from fairsky.plugins.fairness import FairnessMetric, OrderMetric, Queues
 from fairsky.plugins.registry import blame, registry
 
 
@@ -32,6 +32,16 @@ class Term(NamedTuple):
         if not math.isfinite(figure):
             raise PluginError(f"the fairness metric {self.metric.name} measured {figure}")
         return figure
+
+    @property
+    def counts_order(self) -> bool:
+        """Whether the metric has `queues`."""
+        return isinstance(self.metric, OrderMetric)
+
+    def queues(self, network: Network) -> Queues | None:
+        """The queues whose disorder is the metric, if it has any."""
+        with blame("fairness metric", self.metric.name):
+            return self.metric.queues(network, self.scope) if isinstance(self.metric, OrderMetric) else None
 
     def formulate(self, model: Model) -> Expr:
         """The metric's expression, before its weight."""

@@ -14,7 +14,7 @@ import pyscipopt
 from fairsky.model.arrays import Floats
 from fairsky.model.linear import Matrices
 from fairsky.solve.clock import Clock
-from fairsky.solve.highs import holds_without_variables, load_highs
+from fairsky.solve.highs import holds_without_variables, load_highs, solve_highs
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ def solve_scip(
 ) -> Answer:
     """Minimise until `gap` is reached or the clock expires. `watch` hears of each better solution or bound.
 
-    `start` is a feasible solution. `fast` trades presolve, cuts and symmetry handling for speed, which suits the
+    `start` is a feasible solution, or its first variables. `fast` trades presolve, cuts and symmetry handling for speed, which suits the
     nearly integral programs of this project. `parameters` are SCIP's own.
     """
     if not len(matrices.cost):
@@ -48,6 +48,8 @@ def solve_scip(
             return Answer(np.zeros(0), matrices.offset, matrices.offset, proven=True)
         return Answer(bound=math.inf, proven=True)
     search = _Search(matrices, watch)
+    if start is not None and len(start) < len(matrices.cost):
+        start = solve_highs(matrices.fixed(start), clock.remaining)
     if start is not None:
         search.answer = Answer(start, float(matrices.cost @ start) + matrices.offset)
     settings = {"misc/catchctrlc": False, "limits/gap": gap, **(parameters or {})}

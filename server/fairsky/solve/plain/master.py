@@ -27,7 +27,7 @@ class Master:
         self.bought: Floats = np.zeros(0)
         self.prices: Floats = np.zeros(len(pool.room))
         self.objective = np.inf
-        self._feasible = False
+        self._feasible, self._pivots = False, 15_000 + 3 * len(pool.cost)
         self._highs = new_highs()
         self._highs.setOptionValue("presolve", "off")
         self._highs.setOptionValue("simplex_scale_strategy", 0)
@@ -36,13 +36,15 @@ class Master:
         self._cell_rows, self._columns, self._purchases = (np.zeros(0, dtype=np.int32) for _ in range(3))
 
     def solve(self, clock: Clock) -> bool:
-        """Take in the pool's new columns and find the best mix, unless the clock runs out."""
+        """Take in the pool's new columns and find the best mix, unless the clock or the allowance of pivots runs out."""
         highs = self._highs
         highs.setOptionValue("simplex_strategy", _PRIMAL if self._feasible else _DUAL)
         self._feasible = True
         self._add_columns()
         highs.setOptionValue("time_limit", highs.getRunTime() + min(clock.remaining, 1e9))
+        highs.setOptionValue("simplex_iteration_limit", max(0, self._pivots))
         highs.run()
+        self._pivots -= highs.getInfo().simplex_iteration_count
         if highs.getModelStatus() not in (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kModelEmpty):
             return False
         solution = highs.getSolution()

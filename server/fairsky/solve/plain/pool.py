@@ -68,19 +68,22 @@ class Pool:
         return Matrices(self.cost[columns], self.base_cost, 0 * ones, ones, ones > 0, rows, limit, np.isnan(limit))
 
     def regrets(self, prices: Floats) -> tuple[Floats, Floats]:
-        """How much more than its aircraft's cheapest day in the pool each column costs, and each aircraft's base day."""
+        """How much each column, and each aircraft's base day, costs beyond the aircraft's cheapest in the pool."""
         extra, least = self.cost + self.load @ prices, np.zeros(len(self.network.aircraft) - 1)
         np.minimum.at(least, self.aircraft, extra)
         return extra - least[self.aircraft], -least
 
-    def around(self, shares: Floats, keep: Flags) -> "Pool":
-        """A pool whose base gives each aircraft the day with its largest share, with the kept columns and the old base."""
-        count = len(self.network.aircraft) - 1
-        largest = 1 - np.bincount(self.aircraft, shares, count)
+    def rounded(self, shares: Floats) -> Ints:
+        """The timing that gives each aircraft the day of its largest share."""
+        largest = 1 - np.bincount(self.aircraft, shares, len(self.network.aircraft) - 1).astype(float)
         np.maximum.at(largest, self.aircraft, shares)
         chosen = np.flatnonzero(shares >= largest[self.aircraft])
-        pool = Pool(self.network, self.table, self.timing(chosen[np.unique(self.aircraft[chosen], True)[1]]))
-        pool.add(self.base, np.arange(count))
+        return self.timing(chosen[np.unique(self.aircraft[chosen], return_index=True)[1]])
+
+    def around(self, shares: Floats, keep: Flags) -> "Pool":
+        """A pool of the kept columns and the old base, whose base is the `rounded` timing."""
+        pool = Pool(self.network, self.table, self.rounded(shares))
+        pool.add(self.base, np.arange(len(self.network.aircraft) - 1))
         left = np.flatnonzero(keep)
         while len(left):
             aircraft, first = np.unique(self.aircraft[left], return_index=True)

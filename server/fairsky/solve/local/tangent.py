@@ -1,0 +1,42 @@
+"""Lets annealing see metrics that it cannot count, as a cost on each delay."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fairsky.model.arrays import Floats, Ints
+from fairsky.model.expression import Expr
+from fairsky.model.linear import Matrices
+from fairsky.model.monotone import Model
+from fairsky.solve.highs import load_highs
+
+_MOST_ROWS = 2000
+
+
+class Tangent:
+    """A linear stand-in for the `figure` of some metrics, whose rows and variables come last in a model."""
+
+    def __init__(self, model: Model, program: Matrices, figure: Expr, height: int, width: int) -> None:
+        self._model, self._height = model, height
+        cost = np.bincount(figure.columns, figure.coefficients, model.width).astype(float)
+        rows = program.rows[height:]
+        self._direct, self._plan_rows = cost[: model.plan_width], rows[:, : model.plan_width]
+        lower, upper, limit, equal = program.lower[width:], program.upper[width:], program.limit, program.equal
+        self._own = Matrices(
+            cost[width:], 0.0, lower, upper, lower > upper, rows[:, width:], limit[height:], equal[height:]
+        )
+
+    def table(self, duals: Floats) -> Floats:
+        """The stand-in under duals for all the model's rows, shaped like the network's `cost`."""
+        return self._model.table(self._direct + duals[self._height :] @ self._plan_rows)
+
+    def at(self, timing: Ints) -> Floats | None:
+        """The stand-in that touches the figure at a plan, if that is quick to find."""
+        if not (len(self._own.cost) and 0 < len(self._own.limit) <= _MOST_ROWS):
+            return None
+        highs = load_highs(replace(self._own, limit=self._own.limit - self._plan_rows @ self._model.encode(timing)))
+        highs.run()
+        solution = highs.getSolution()
+        if not solution.dual_valid:
+            return None
+        return self._model.table(self._direct - np.array(solution.row_dual) @ self._plan_rows)
