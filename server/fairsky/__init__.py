@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from fairsky.domain.errors import InputError as InputError
     from fairsky.domain.errors import InputWarning as InputWarning
     from fairsky.domain.flight import Flight as Flight
+    from fairsky.domain.frontier import Frontier as Frontier
     from fairsky.domain.offer import Offer as Offer
     from fairsky.domain.plan import Plan as Plan
     from fairsky.domain.policy import Policy as Policy
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
     from fairsky.files.bts import import_bts as import_bts
     from fairsky.files.changes import load_changes as load_changes
     from fairsky.files.dialect import reading as reading
+    from fairsky.files.frontier import save_frontier as save_frontier
     from fairsky.files.model import save_model as save_model
     from fairsky.files.offers import load_offers as load_offers
     from fairsky.files.offers import save_offers as save_offers
@@ -37,6 +39,7 @@ if TYPE_CHECKING:
     from fairsky.files.scenario import save_scenario as save_scenario
     from fairsky.files.synthetic import synthetic_day as synthetic_day
     from fairsky.files.weather import load_weather as load_weather
+    from fairsky.report.page import write_report as write_report
     from fairsky.solve.executor import Executor as Executor
     from fairsky.stages.adapt import adapt as adapt
     from fairsky.stages.allocate import plan as plan
@@ -49,9 +52,11 @@ if TYPE_CHECKING:
     from fairsky.stages.offers import on_time_offers as on_time_offers
     from fairsky.stages.override import freeze as freeze
     from fairsky.stages.override import set_slot as set_slot
+    from fairsky.stages.restarts import best_of as best_of
     from fairsky.stages.revise import revise as revise
     from fairsky.stages.robust import robust as robust
     from fairsky.stages.simulate import simulate as simulate
+    from fairsky.stages.study import study as study
     from fairsky.stages.substitute import apply_changes as apply_changes
     from fairsky.stages.substitute import hold as hold
     from fairsky.stages.substitute import substitute as substitute
@@ -64,6 +69,7 @@ _HOMES = {
     "Executor": "solve.executor",
     "FairskyError": "domain.errors",
     "Flight": "domain.flight",
+    "Frontier": "domain.frontier",
     "InputError": "domain.errors",
     "InputWarning": "domain.errors",
     "Offer": "domain.offer",
@@ -78,6 +84,7 @@ _HOMES = {
     "Weather": "domain.weather",
     "adapt": "stages.adapt",
     "apply_changes": "stages.substitute",
+    "best_of": "stages.restarts",
     "compress": "stages.compress",
     "fairest_within": "stages.frontier",
     "formulate": "stages.formulate",
@@ -99,16 +106,19 @@ _HOMES = {
     "revise": "stages.revise",
     "robust": "stages.robust",
     "save": "files.result",
+    "save_frontier": "files.frontier",
     "save_model": "files.model",
     "save_offers": "files.offers",
     "save_policy": "files.policy",
     "save_scenario": "files.scenario",
     "set_slot": "stages.override",
     "simulate": "stages.simulate",
+    "study": "stages.study",
     "substitute": "stages.substitute",
     "swap": "stages.substitute",
     "synthetic_day": "files.synthetic",
     "trade": "stages.trade",
+    "write_report": "report.page",
 }
 
 
