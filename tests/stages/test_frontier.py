@@ -7,9 +7,11 @@ import pytest
 from fairsky import InputError, Plan, load_plan
 from fairsky.domain.audit import violations
 from fairsky.domain.figures import figures
+from fairsky.domain.frontier import Point
 from fairsky.files.scenario import save_scenario
 from fairsky.solve.executor import Executor
 from fairsky.stages.frontier import fairest_within, frontier
+from fairsky.stages.sweep import next_scale
 from tests.builders import flight, scenario
 
 
@@ -35,7 +37,7 @@ def here():
 
 
 def test_the_frontier_runs_from_the_cheapest_plan_to_the_fairest(day, every_plan, here):
-    curve = frontier(day, "reversal", executor=here, gap=0)
+    curve = frontier(day, "reversal", executor=here, gap=0, method="monolithic")
     found = [(point.cost, point.figure) for point in curve.points]
     assert found == [(4, 3), (7, 2), (13, 1), (24, 0)]
     assert not any(
@@ -45,7 +47,7 @@ def test_the_frontier_runs_from_the_cheapest_plan_to_the_fairest(day, every_plan
 
 
 def test_given_weights_are_used_and_equal_plans_are_listed_once(day, here):
-    curve = frontier(day, weights=[100, 4, 200], executor=here, gap=0)
+    curve = frontier(day, weights=[100, 4, 200], executor=here, gap=0, method="monolithic")
     assert [(point.weight, point.figure) for point in curve.points] == [(0, 3), (4, 2), (100, 0)]
 
 
@@ -74,7 +76,7 @@ def test_bad_choices_are_refused(day, here, choices, message):
 
 @pytest.mark.parametrize("extra", [0, 0.7, 0.75, 3, 6])
 def test_the_fairest_plan_within_a_budget_is_found_and_its_bounds_hold(day, every_plan, extra):
-    result = fairest_within(day, extra, gap=0)
+    result = fairest_within(day, extra, gap=0, method="monolithic")
     facts, least = result.details["extra_cost"], min(every_plan)[0]
     fairest = min(figure for cost, figure in every_plan if cost <= (1 + extra) * least)
     assert result.plan.cost <= (1 + extra) * least
@@ -82,6 +84,11 @@ def test_the_fairest_plan_within_a_budget_is_found_and_its_bounds_hold(day, ever
     assert facts["figure_bound"] <= figures(result.plan)["reversals"] == facts["figure"] == fairest
     weight = result.plan.settings.fairness.get("reversal", 0)
     assert result.bound <= min(cost + weight * figure for cost, figure in every_plan) + 1e-6
+
+
+def test_a_solve_that_found_nothing_does_not_rule_out_lower_weights():
+    found = [Point(0, 100, 60, None), Point(5, 100, 60, None), Point(50, 120, 4, None)]
+    assert 0 < next_scale(found, budget=110) < 5
 
 
 def test_a_budget_that_could_not_be_proven_says_so(day):

@@ -14,6 +14,7 @@ from tests.builders import flight, scenario
 STUDY = """
 days = ["days/*"]
 gap = 0
+method = "monolithic"
 
 [settings.today]
 stage = "rbs"
@@ -150,7 +151,7 @@ def test_a_table_that_is_not_ours_is_left_alone(go, folder):
 
 def test_a_study_runs_from_python():
     with Executor(workers=0) as executor:
-        sheet = study({"mon": day(3)}, {"within": {"extra_cost": [0.5, 1.0]}}, executor=executor, gap=0)
+        sheet = study({"mon": day(3)}, {"within": {"extra_cost": [0.5, 1.0]}}, executor=executor, method="monolithic")
         with pytest.raises(InputError, match="at least one setting"):
             study({"mon": day(3)}, {}, executor=executor)
     assert [row[sheet.columns.index("reversals")] for row in sheet.rows] == [1, 0]

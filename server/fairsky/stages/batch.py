@@ -1,5 +1,6 @@
 """Several Stage I solves side by side, under one clock."""
 
+import math
 import warnings
 from collections.abc import Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, wait
@@ -14,6 +15,13 @@ from fairsky.solve.executor import Executor, Job, JobKilledError, WorkerError
 from fairsky.stages.allocate import plan
 
 _GRACE_SECONDS = 1.0
+_RETURN_SECONDS_PER_FLIGHT = 1e-4
+
+
+def time_each(scenario: Scenario, solves: int, executor: Executor, clock: Clock) -> float:
+    """The limit for each of so many solves, such that the last is audited and back before the clock expires."""
+    share = clock.remaining / math.ceil(solves / executor.workers)
+    return max(share / 2, share - _GRACE_SECONDS / 2 - _RETURN_SECONDS_PER_FLIGHT * len(scenario.flights))
 
 
 def plan_each(

@@ -15,8 +15,8 @@ from fairsky.solve.clock import Clock, OnProgress, Progress, ShouldStop
 from fairsky.solve.executor import Executor, executor_or_local
 from fairsky.solve.problem import fairness_terms
 from fairsky.stages.allocate import plan
-from fairsky.stages.batch import plan_each
-from fairsky.stages.sweep import next_scale, next_weights
+from fairsky.stages.batch import plan_each, time_each
+from fairsky.stages.sweep import best_at, next_scale, next_weights
 
 _PLANNED_STEPS, _MOST_STEPS = 5, 14
 
@@ -62,7 +62,7 @@ def frontier(
             count = min(left, pool.workers)
             if not (wave := next_weights(found, tried, count) if given is None else given[len(tried) :][:count]):
                 break
-            solve_at(wave, clock.remaining / math.ceil(left / count))
+            solve_at(wave, time_each(scenario, left, pool, clock))
             tried, left = tried + wave, left - len(wave)
     return Frontier(metric, tuple(non_dominated(found)), _status(found, clock), clock.elapsed)
 
@@ -120,7 +120,7 @@ def _point(weight: float, result: Result, ratio: Mapping[str, float]) -> Point:
 
 
 def _start(found: Sequence[Point], weight: float) -> Plan | None:
-    return min(found, key=lambda point: point.cost + weight * point.figure).result.plan if found else None
+    return best_at(found, weight).result.plan if found else None
 
 
 def _status(found: Sequence[Point], clock: Clock) -> Status:

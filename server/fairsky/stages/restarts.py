@@ -1,6 +1,5 @@
 """The best of several searches."""
 
-import math
 from dataclasses import replace
 from typing import Any
 
@@ -9,7 +8,7 @@ from fairsky.domain.result import Result, relative_gap
 from fairsky.domain.scenario import Scenario
 from fairsky.solve.clock import Clock, OnProgress, Progress, ShouldStop
 from fairsky.solve.executor import Executor, executor_or_local
-from fairsky.stages.batch import plan_each
+from fairsky.stages.batch import plan_each, time_each
 
 
 def best_of(
@@ -44,7 +43,7 @@ def best_of(
         return reached is not None and reached <= gap
 
     with executor_or_local(executor) as pool:
-        share = clock.remaining / math.ceil(restarts / pool.workers)
+        share = time_each(scenario, restarts, pool, clock)
         variants = [{**choices, "seed": seed + run, "gap": gap, "time_limit": share} for run in range(restarts)]
         results = plan_each(scenario, variants, pool, clock, progress=hear, enough=closed)
     return _merged({seed + run: result for run, result in enumerate(results) if result}, gap, clock)

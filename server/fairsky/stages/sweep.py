@@ -18,6 +18,11 @@ def _rounded(weight: float) -> float:
     return float(f"{weight:.3g}")
 
 
+def best_at(found: Sequence[Point], weight: float) -> Point:
+    """The point with the least objective at a weight, whichever weight it was found at."""
+    return min(found, key=lambda point: point.cost + weight * point.figure)
+
+
 def next_weights(found: Sequence[Point], tried: Sequence[float], count: int) -> list[float]:
     """Up to `count` weights that differ from those tried. With none left, time goes to an unproven least cost."""
     weights: list[float] = []
@@ -38,15 +43,18 @@ def _candidates(curve: Sequence[Point], begun: bool) -> Iterator[float]:
 
 
 def next_scale(found: Sequence[Point], budget: float) -> float | None:
-    """A weight between the highest that kept to the budget and the lowest that did not, while there is room."""
-    least, within = found[0], [point for point in found if point.cost <= budget]
-    if any(point.figure == 0 for point in within):
+    """A weight between the highest that kept to the budget and the lowest that did not, while there is room.
+
+    Each weight is judged by the best plan known for it, so that one weak solve does not mislead the search.
+    """
+    if any(point.figure == 0 and point.cost <= budget for point in found):
         return None
+    least, judged = found[0], [best_at(found, point.weight)._replace(weight=point.weight) for point in found]
     allowed = max(budget - least.cost, 1e-4 * budget, 1e-9)
     if len(found) == 1:
         return _rounded(5 * _unit(least) * allowed / max(least.cost, 1))
-    low = max(within, key=lambda point: point.weight)
-    high = min((point for point in found if point.weight > low.weight), key=lambda point: point.weight, default=None)
+    low = max((point for point in judged if point.cost <= budget), key=lambda point: point.weight)
+    high = min((point for point in judged if point.weight > low.weight), key=lambda point: point.weight, default=None)
     if high is None:
         return _rounded(low.weight * min(10, max(1.3, allowed / max(low.cost - least.cost, 1e-9))))
     if high.weight < 1.02 * low.weight:
