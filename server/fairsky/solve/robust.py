@@ -2,13 +2,14 @@
 
 from dataclasses import replace
 
+from fairsky.model.arrays import Floats
 from fairsky.model.monotone import Model
 from fairsky.model.network import Network
 from fairsky.model.polyhedron import Polyhedron
 from fairsky.model.uncertain import uncertain_program
 from fairsky.solve.counterpart import counterpart
 from fairsky.solve.incumbent import Incumbent
-from fairsky.solve.scip import Answer, solve_scip
+from fairsky.solve.rounding import solve_from_relaxation
 
 
 def solve_counterpart(best: Incumbent, calm: Network, polyhedron: Polyhedron) -> None:
@@ -17,10 +18,9 @@ def solve_counterpart(best: Incumbent, calm: Network, polyhedron: Polyhedron) ->
     for term in best.problem.terms:
         model.objective += term.weight * term.formulate(model)
     certain = counterpart(uncertain_program(model, polyhedron))
+    start = None if best.timing is None else certain.static(model.encode(best.timing), best.clock.remaining)
 
-    def record(answer: Answer) -> None:
-        if answer.solution is not None and answer.objective < best.objective:
-            best.offer(model.decode(answer.solution[certain.constants]))
-        best.prove(answer.bound)
+    def keep(solution: Floats) -> None:
+        best.offer(model.decode(solution[certain.constants]))
 
-    record(solve_scip(certain.matrices, best.clock, gap=best.gap, watch=record))
+    best.prove(solve_from_relaxation(certain.matrices, best.clock, start, keep, best.gap, best.gap).bound)
