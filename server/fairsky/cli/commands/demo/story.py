@@ -19,6 +19,7 @@ from fairsky_client import Client
 from fairsky_client.records import Operation, Totals
 
 _PROGRAM, _HUB = "storm", "ORD"
+_GAP = 0.05
 _NOW = timedelta(hours=19, minutes=30)
 _NEW_FORECAST = "ORD:arrival=50%@21:45/90m"
 
@@ -76,10 +77,12 @@ class _Story:
     def plan(self) -> None:
         _heading("2. The authority makes a fair plan")
         _say("Solving. A first run also compiles the solver.")
-        started = self.authority.optimize(_PROGRAM, fairness={"reversal": 1}, gap=0.01, time_limit=30)
+        started = self.authority.optimize(_PROGRAM, fairness={"reversal": 1}, gap=_GAP, time_limit=30)
         result = self._solved("Fair plan", started).results[0]
         proof = "" if result.gap is None else f", proven within {percent(result.gap)} of the best"
         _say(f"It has {totals(result.totals)}{proof}.")
+        if result.status == "time-limit":
+            _say("That is the best that it had found when its time ran out.")
         _say(f"The authority publishes it as revision {self.authority.publish(started).revision}.")
 
     def substitution(self) -> None:
@@ -110,12 +113,12 @@ class _Story:
     def revision(self) -> None:
         _heading(f"6. At 19:30 the forecast changes: {_HUB} takes half its landings from 21:45 to 23:15")
         now = self.authority.program(_PROGRAM).settings.start + _NOW
-        started = self.authority.revise(_PROGRAM, now, cuts=[_NEW_FORECAST], gap=0.01, time_limit=10, publish=True)
+        started = self.authority.revise(_PROGRAM, now, cuts=[_NEW_FORECAST], gap=_GAP, time_limit=10, publish=True)
         done = self._solved("Revised for more storm", started)
         _say(f"The plan is revised. Flights that move: {self._moved(done)}. What has already happened stays.")
 
     def sum_up(self) -> None:
-        _heading(f"{'Synthetic day':24}{'Delay (min)':>12}{'Cancelled':>11}{'Reversals':>11}{'Cost':>10}")
+        _heading(f"{'Synthetic day':24}{'Delay (min)':>12}{'Cancelled':>11}{'Reversals':>11}")
         for label, each in self.figures.items():
             delay = each.delay // timedelta(minutes=1)
-            click.echo(f"{label:24}{delay:12,}{each.cancelled:11,}{each.reversals:11,}{each.cost or 0:10,.0f}")
+            click.echo(f"{label:24}{delay:12,}{each.cancelled:11,}{each.reversals:11,}")
