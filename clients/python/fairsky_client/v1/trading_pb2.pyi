@@ -131,7 +131,7 @@ class TradingRules(_message.Message):
     PIN_LANDINGS_ONLY_FIELD_NUMBER: _builtins.int
     TIME_LIMIT_FIELD_NUMBER: _builtins.int
     model: _builtins.str
-    """The trading model, by its plugin's name. The default is `vossen-ball`."""
+    """The trading model, by its plugin's name. The default is `monotone`."""
     objective: Global___TradingObjective.ValueType
     """What to maximise."""
     deviation_weight: _builtins.float

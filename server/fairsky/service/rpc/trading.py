@@ -3,6 +3,7 @@
 import time
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 from grpc import StatusCode
 
@@ -21,6 +22,7 @@ from fairsky.service.rpc.solves import check_options, check_room, check_time_lim
 from fairsky.service.solving import lifecycle
 from fairsky.service.solving.clearing import trading
 from fairsky.service.storage import programs, rounds
+from fairsky.service.storage.programs import Head
 from fairsky.service.storage.session import Reader, Transaction
 from fairsky_client.v1 import trading_pb2 as pb
 
@@ -68,15 +70,24 @@ def get_round(call: Call, request: pb.GetRoundRequest) -> pb.GetRoundResponse:
 
 
 def submit_offers(call: Call, request: pb.SubmitOffersRequest) -> pb.SubmitOffersResponse:
-    """Seal offers into a round."""
-    head, limits = call.program(request.program), call.mediator.limits
-    snapshot = call.planned(head)
+    """Seal offers into a round. They are refused only on a plan that is known to be the latest."""
+    known = call.database.bells.memo(("named", request.program), partial(call.program, request.program))
+    try:
+        return _submit(call, request, known)
+    except (InputError, RefusalError):
+        if (head := call.program(request.program)) == known:
+            raise
+        return _submit(call, request, head)
+
+
+def _submit(call: Call, request: pb.SubmitOffersRequest, head: Head) -> pb.SubmitOffersResponse:
+    snapshot, limits = call.planned(head), call.mediator.limits
 
     def admit(reader: Reader, names: Sequence[str]) -> int:
-        number = rounds.taking_offers(reader, head.key, request.round).number
-        if len(names) + rounds.count(reader, head.key, number, call.airline) > limits.offers_per_airline:
+        number, count, taken = rounds.taking_offers(reader, head.key, request.round, call.airline, names)
+        if count + len(names) > limits.offers_per_airline:
             raise exhausted("too many offers in the round", "offers_per_airline", limits, "offers")
-        if taken := rounds.taken(reader, head.key, number, call.airline, names):
+        if taken:
             raise RefusalError(
                 StatusCode.ALREADY_EXISTS, f"you already have an offer {min(taken)} in the round", "offers"
             )
@@ -125,8 +136,8 @@ def withdraw_offers(call: Call, request: pb.WithdrawOffersRequest) -> pb.Withdra
         raise invalid("offers", "must hold the names of some of your offers")
 
     def withdraw(transaction: Transaction) -> pb.WithdrawOffersResponse:
-        number = rounds.taking_offers(transaction, head.key, request.round).number
-        if missing := set(names) - rounds.taken(transaction, head.key, number, call.airline, names):
+        number, _, taken = rounds.taking_offers(transaction, head.key, request.round, call.airline, names)
+        if missing := set(names) - taken:
             raise RefusalError(StatusCode.NOT_FOUND, f"you have no offer {min(missing)} in the round", "offers")
         rounds.withdraw(transaction, head.key, number, call.airline, names)
         return pb.WithdrawOffersResponse(round=number, revision=head.revision)

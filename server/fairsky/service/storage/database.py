@@ -21,7 +21,12 @@ from fairsky.service.storage.upgrade import upgrade
 Value = TypeVar("Value")
 _LOG = logging.getLogger(__name__)
 _SET_UP = {
-    "sqlite": ["PRAGMA journal_mode = WAL", "PRAGMA synchronous = FULL", "PRAGMA foreign_keys = ON"],
+    "sqlite": [
+        "PRAGMA journal_mode = WAL",
+        "PRAGMA synchronous = FULL",
+        "PRAGMA foreign_keys = ON",
+        "PRAGMA cache_size = -512",
+    ],
     "postgresql": ["SET idle_in_transaction_session_timeout = '30s'"],  # a server that hangs must let go of the lock
 }
 _BEGIN = {

@@ -2,10 +2,10 @@
 
 import time
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from grpc import StatusCode
-from sqlalchemy import ColumnElement, bindparam, delete, insert, select, update
+from sqlalchemy import ColumnElement, Integer, Table, bindparam, delete, func, insert, select, update
 
 from fairsky.service.errors import RefusalError
 from fairsky.service.storage import programs
@@ -21,6 +21,9 @@ _NEWS = {
     trading_pb2.ROUND_STATE_FAILED: (plan_pb2.EVENT_KIND_ROUND_FAILED, "ClearRound", "could not be cleared"),
 }
 _OF_PROGRAM = select(rounds.c.body).where(rounds.c.program == bindparam("key"))
+_HIGHEST = (
+    select(func.max(rounds.c.number)).where(rounds.c.program == bindparam("key")).correlate(None).scalar_subquery()
+)
 _LATEST = _OF_PROGRAM.order_by(rounds.c.number.desc()).limit(1)
 _NUMBERED = _OF_PROGRAM.where(rounds.c.number == bindparam("number"))
 _DUE = select(rounds.c.program, rounds.c.number).where(
@@ -33,8 +36,35 @@ _TALLIED = (tallies.c.program == bindparam("key")) & (tallies.c.round == bindpar
 _OWN_TALLY = _TALLIED & (tallies.c.airline == bindparam("owner"))
 _COUNT_ALL, _COUNT_OWN = select(tallies.c.offers).where(_TALLIED), select(tallies.c.offers).where(_OWN_TALLY)
 _TALLY = update(tallies).where(_OWN_TALLY).values(offers=tallies.c.offers + bindparam("more"))
-_ONE_NAME, _ALL_NAMES = select(offers.c.name).where(_NAMED), select(offers.c.name).where(_OWN)
+_ALL_NAMES = select(offers.c.name).where(_OWN)
 _ADD = insert(offers)
+
+
+def _own(table: Table) -> ColumnElement[bool]:
+    return (
+        (table.c.program == rounds.c.program)
+        & (table.c.round == rounds.c.number)
+        & (table.c.airline == bindparam("owner"))
+    )
+
+
+_STANDING = (
+    select(rounds.c.number, rounds.c.state, rounds.c.deadline, tallies.c.offers, offers.c.name)
+    .outerjoin_from(rounds, tallies, _own(tallies))
+    .outerjoin(offers, _own(offers) & (offers.c.name == bindparam("offer")))
+    .where(
+        rounds.c.program == bindparam("key"),
+        rounds.c.number == func.coalesce(func.nullif(bindparam("number", type_=Integer), 0), _HIGHEST),
+    )
+)
+
+
+class Standing(NamedTuple):
+    """An open round, how many offers an airline has in it, and which of some names they have."""
+
+    number: int
+    offers: int
+    taken: set[str]
 
 
 def last(reader: Reader, key: str) -> Round | None:
@@ -46,15 +76,17 @@ def numbered(reader: Reader, key: str, number: int) -> Round:
     """A round, or with the number 0 the latest."""
     for row in reader.rows(_NUMBERED if number else _LATEST, key=key, number=number):
         return Round.FromString(row.body)
-    raise RefusalError(StatusCode.NOT_FOUND, f"the program has no round {number or 'yet'}", "round")
+    raise _missing(number)
 
 
-def taking_offers(reader: Reader, key: str, number: int) -> Round:
-    """A round that must still be open."""
-    found = numbered(reader, key, number)
-    if found.state != ROUND_STATE_OPEN or found.deadline.ToNanoseconds() <= time.time_ns():
-        raise RefusalError(StatusCode.FAILED_PRECONDITION, f"round {found.number} has closed", "round")
-    return found
+def taking_offers(reader: Reader, key: str, number: int, airline: str, names: Sequence[str]) -> Standing:
+    """An airline's standing in a round that must still be open. For a single offer this takes one query."""
+    for row in reader.rows(_STANDING, key=key, number=number, owner=airline, offer=names[0]):
+        if row.state != ROUND_STATE_OPEN or row.deadline <= time.time():
+            raise RefusalError(StatusCode.FAILED_PRECONDITION, f"round {row.number} has closed", "round")
+        others = reader.rows(_ALL_NAMES, key=key, number=row.number, owner=airline) if len(names) > 1 else ()
+        return Standing(row.number, row.offers or 0, {row.name, *(other.name for other in others)} & {*names})
+    raise _missing(number)
 
 
 def due(reader: Reader) -> Sequence[tuple[str, int]]:
@@ -85,12 +117,6 @@ def count(reader: Reader, key: str, number: int, airline: str) -> int:
     return sum(
         row.offers for row in reader.rows(_COUNT_OWN if airline else _COUNT_ALL, key=key, number=number, owner=airline)
     )
-
-
-def taken(reader: Reader, key: str, number: int, airline: str, names: Sequence[str]) -> set[str]:
-    """Those of `names` that an airline's offers have."""
-    query = _ONE_NAME if len(names) == 1 else _ALL_NAMES
-    return {row.name for row in reader.rows(query, key=key, number=number, owner=airline, offer=names[0])} & {*names}
 
 
 def add(transaction: Transaction, key: str, number: int, airline: str, new: Sequence[Offer]) -> None:
@@ -142,3 +168,7 @@ def settle(transaction: Transaction, key: str, number: int, outcome: Mapping[str
         )
     if rows:
         transaction.run(update(offers).where(_NAMED).values(body=bindparam("body")), *rows)
+
+
+def _missing(number: int) -> RefusalError:
+    return RefusalError(StatusCode.NOT_FOUND, f"the program has no round {number or 'yet'}", "round")

@@ -1,6 +1,6 @@
 """Runs SQLAlchemy's statements on the driver's own cursor.
 
-An offer takes eight statements, and `Connection.execute` costs several times what each of them does.
+An offer takes several statements, and `Connection.execute` costs far more than any of them.
 """
 
 from collections import namedtuple
