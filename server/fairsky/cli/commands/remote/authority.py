@@ -126,7 +126,7 @@ def freeze(client: "Client", program: str, flight: str, **choices: Any) -> None:
 @flags.program
 @flags.minutes("--minutes", "length", "How long it takes offers.  [default: 10]")
 @click.option("--until", type=options.TIME, help="Or when it ends, by the server's clock.")
-@click.option("--model", default="", metavar="NAME", help="The trading model.  [default: vossen-ball]")
+@click.option("--model", default="", metavar="NAME", help="The trading model.  [default: monotone]")
 @click.option("--objective", type=click.Choice(["most", "equal", "balanced", "value"]), help="What to maximise.")
 @click.option("--deviation-weight", type=float, help="For the balanced objective.")
 @click.option("--max-new-reversals", type=int, metavar="N", help="The most reversals that trading may add.")
