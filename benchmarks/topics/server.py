@@ -1,5 +1,6 @@
 """The server under load on loopback, with `national` loaded and a solve running."""
 
+import os
 import random
 import sqlite3
 import statistics
@@ -145,8 +146,9 @@ def _measure(
     run(_WARM_SECONDS)
     for client in clients:
         client.waits.clear()
-    before = _megabytes(server)
+    before, spent = _megabytes(server), _processor_seconds(server)
     seconds, asked = run(_STEADY_SECONDS)
+    spent = _processor_seconds(server) - spent
     after, end = _megabytes(server), time.monotonic() + _FLAT_OUT_SECONDS
     most = sum(pool.map(lambda client: client.hurry(end), clients)) / _FLAT_OUT_SECONDS
     offers, reads = ([wait for client in clients for wait in client.waits[step]] for step in ("offer", "read"))
@@ -157,6 +159,7 @@ def _measure(
         ("An offer: median, 99th percentile", _spread(offers), "100 ms"),
         ("Reading one's slots: median, 99th percentile", _spread(reads), "100 ms"),
         ("From sending a change to its watch event: median, 99th percentile", _spread(events), "200 ms"),
+        (f"The server's processor time for the {_STEADY_SECONDS} s of paced load", f"{spent:.1f} s", ""),
         (f"Memory before and after {len(offers) + len(reads):,} requests", f"{before:.0f} MB, {after:.0f} MB", "flat"),
     ]
 
@@ -168,6 +171,11 @@ def _spread(seconds: Sequence[float]) -> str:
 def _megabytes(server: LocalServer) -> float:
     resident = Path(f"/proc/{server.process.pid}/status").read_text().partition("VmRSS:")[2].split()[0]
     return int(resident) / 1024
+
+
+def _processor_seconds(server: LocalServer) -> float:
+    user, system = Path(f"/proc/{server.process.pid}/stat").read_text().rpartition(")")[2].split()[11:13]
+    return (int(user) + int(system)) / os.sysconf("SC_CLK_TCK")
 
 
 def _storage(database: Path) -> tuple[str, str, str]:

@@ -1,5 +1,7 @@
 """The server, put together."""
 
+import ctypes
+import sys
 import threading
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -22,6 +24,7 @@ from fairsky.solve.executor import Executor
 
 _GRACE_SECONDS = 3.0
 _THREADS_FOR_CALLS = 1024
+_M_ARENA_MAX = -8
 _OPTIONS = [
     ("grpc.so_reuseport", 0),  # or a second server would silently share the port
     ("grpc.keepalive_time_ms", 30_000),  # finds clients that vanish without a word
@@ -30,6 +33,13 @@ _OPTIONS = [
     ("grpc.http2.max_pings_without_data", 0),
     ("grpc.http2.min_ping_interval_without_data_ms", 5_000),
 ]
+
+
+def tune_process() -> None:
+    """Fit a process that does nothing but serve to its many threads."""
+    sys.setswitchinterval(0.001)  # or a quick call waits 5 ms behind a slow one at each of its steps
+    if sys.platform == "linux" and hasattr(libc := ctypes.CDLL(None), "mallopt"):
+        libc.mallopt(_M_ARENA_MAX, 1)  # or each thread that copies a plan keeps that memory in a heap of its own
 
 
 @contextmanager

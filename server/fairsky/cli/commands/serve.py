@@ -1,7 +1,6 @@
 """`fairsky serve`."""
 
 import signal
-import sys
 import time
 from contextlib import closing
 from pathlib import Path
@@ -58,7 +57,7 @@ def command(**flags: Any) -> None:
     from fairsky.service.launch import READY
     from fairsky.service.limits import Limits
     from fairsky.service.listening import Endpoint, host_and_port
-    from fairsky.service.server import serving
+    from fairsky.service.server import serving, tune_process
     from fairsky.service.state import open_state
     from fairsky.service.telemetry import Telemetry, log_to_stderr
     from fairsky.solve.executor import Executor
@@ -68,7 +67,7 @@ def command(**flags: Any) -> None:
     )
     limits = Limits.parse(flags["limits"])
     log_to_stderr(flags["log_level"])
-    sys.setswitchinterval(0.001)  # or a quick call waits 5 ms behind a slow one at each of its steps
+    tune_process()
     with (
         closing(Telemetry(host_and_port(flags["metrics"]) if flags["metrics"] else None)) as telemetry,
         Executor(flags["scheduler"], flags["workers"] or max(2, Executor().workers)) as executor,
