@@ -28,7 +28,7 @@ def declared_capacities(scenario: Scenario) -> Capacities:
 
 
 def flown_capacities(scenario: Scenario, flown: Mapping[Cell, int]) -> Capacities:
-    """120% of what really flew, and room for at least one flight: at an airport in each period, in a sector at its peak.
+    """120% of what really flew, and at least one flight: at an airport in each period, in a sector at its peak.
 
     Take-offs and landings are on record. Routes are not, so a sector's count in any one period would be our own guess.
     """

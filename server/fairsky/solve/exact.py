@@ -16,6 +16,11 @@ from fairsky.solve.problem import Problem
 from fairsky.solve.scip import Answer, solve_scip
 
 _MOST_CHOICES = 25_000
+_CUTS = {
+    "separating/zerohalf/maxroundsroot": -1,
+    "separating/gomory/maxroundsroot": -1,
+    "separating/maxstallroundsroot": 40,
+}
 
 
 def solve_window(
@@ -75,7 +80,7 @@ def proofs(best: Incumbent, margins: Margins, clock: Clock) -> Iterator[None]:
         def proved(bound: float, outside: float = margins.bound + beyond) -> None:
             best.prove(min(bound, outside))
 
-        limits = {"limits/primal": best.target, "limits/nodes": nodes}
+        limits = {"limits/primal": best.target, "limits/nodes": nodes, **_CUTS}
         limits |= {"limits/dual": margins.bound + min(needed, 1e19)} if reach >= needed else {}
         options: dict[str, Any] = {"proved": proved, "start": timing, "gap": best.gap / 2, "parameters": limits}
         solve_window(best.problem, window, holds, clock, best.offer, **options)

@@ -20,12 +20,12 @@ class Incumbent:
         self._lock = threading.Lock()
 
     def offer(self, timing: Ints | None) -> bool:
-        """Keep a timing if it is feasible and better than the best so far."""
+        """Keep a timing if it is feasible and better than the best so far. The order of offers does not matter."""
         if timing is None or not self.problem.admits(timing):
             return False
         objective = self.problem.objective(timing)
         with self._lock:
-            if objective >= self.objective - 1e-9:
+            if self.timing is not None and (objective, timing.tobytes()) >= (self.objective, self.timing.tobytes()):
                 return False
             self.timing, self.objective = timing, objective
         self._report()

@@ -7,6 +7,7 @@ A table that is called `ahead` or `own` begins at the aircraft's first mark.
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fairsky.model.arrays import Floats, Ints, spans
 from fairsky.model.network import Network
@@ -25,9 +26,9 @@ class Routes(NamedTuple):
     aircraft: Ints
     takeoff: Ints
     slack: Ints
-    enters: Ints
-    leaves: Ints
-    uses: Ints
+    enters: NDArray[np.uint32]
+    leaves: NDArray[np.uint32]
+    uses: NDArray[np.uint32]
 
     @classmethod
     def of(cls, network: Network) -> "Routes":

@@ -25,8 +25,9 @@ def descend(
     """
     entries = program.rows.tocoo()
     sizes, floor = np.abs(entries.data), np.where(program.equal, -ceiling, 0.0)
-    primal_step = 1 / _total(entries.col, sizes * weights[entries.row], len(x))
-    dual_step = weights / _total(entries.row, sizes, len(duals))
+    spans = np.maximum(1.0, 0.1 * np.abs(x))  # a large variable, such as a total, takes long steps
+    primal_step = spans / _total(entries.col, sizes * weights[entries.row], len(x))
+    dual_step = weights / _total(entries.row, sizes * spans[entries.col], len(duals))
     primal = _side(np.clip(x, program.lower, program.upper), program.cost, program.lower, program.upper, primal_step)
     dual = _side(duals, program.limit, floor, np.full(len(duals), ceiling), dual_step)
     rows, columns = entries.row.astype(np.uint32), entries.col.astype(np.uint32)

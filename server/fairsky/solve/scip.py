@@ -26,6 +26,7 @@ class Answer:
     bound: float = -math.inf
     proven: bool = False
     """Whether the search ended by reaching its gap, or by showing that there is no solution."""
+    pivots: int = 0
 
 
 def solve_scip(
@@ -40,8 +41,8 @@ def solve_scip(
 ) -> Answer:
     """Minimise until `gap` is reached or the clock expires. `watch` hears of each better solution or bound.
 
-    `start` is a feasible solution, or its first variables. `fast` trades presolve, cuts and symmetry handling for speed, which suits the
-    nearly integral programs of this project. `parameters` are SCIP's own.
+    `start` is a feasible solution, or its first variables. `fast` trades presolve, cuts and symmetry handling for
+    speed, which suits the nearly integral programs of this project. `parameters` are SCIP's own.
     """
     if not len(matrices.cost):
         if holds_without_variables(matrices):
@@ -91,6 +92,7 @@ class _Search:
                 if self._failure:
                     raise self._failure
                 self._update(proven=scip.getStatus() in ("optimal", "gaplimit", "infeasible"))
+                self.answer = replace(self.answer, pivots=scip.getNLPIterations() if scip.getNNodes() else 0)
         finally:
             self._solving = False
             scip.freeProb()  # the event handler and the model refer to each other, so nothing else frees this soon

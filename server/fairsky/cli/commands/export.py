@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 @options.fairness
 @options.restrictions
 @click.option("--weather", type=options.PATH, metavar="FRONTS", help="Use the lowest capacities of these fronts.")
-@click.option("--model", default="vossen-ball", show_default=True, metavar="NAME", help="The trading model.")
+@click.option("--model", default="monotone", show_default=True, metavar="NAME", help="The trading model.")
 @click.option(
     "--objective",
     type=click.Choice(["most", "equal", "balanced", "value"]),

@@ -12,8 +12,6 @@ from fairsky.solve.fair.certificate import reduced_costs
 from fairsky.solve.pdhg import descend
 from fairsky.solve.pricing import Margins, Pricing
 
-K = [8, 0.5, 20]
-
 
 class Relaxation:
     """Takes first-order steps on a working part of the model, and prices the whole of it to see what to add.
@@ -60,7 +58,7 @@ class Relaxation:
         part, steps = self._working_part(), min(20 + 5 * len(self._bounds), 200)
         before = part.gather(self.duals)
         weights = (
-            K[0] * self._unit + K[1] * np.abs(before) + K[2] * part.gather(self._motion)
+            8 * self._unit + 0.5 * np.abs(before) + 20 * part.gather(self._motion)
         )  # far-off duals take long steps
         x, after = descend(part.program, self.x[part.leaders], before, weights, steps)
         part.expand(x, self.x)
@@ -68,6 +66,11 @@ class Relaxation:
         self._motion = (self._motion + part.scatter(np.abs(after - before), len(self.duals))) / 2
         self._prove()
         return int(steps * part.program.rows.nnz + 3 * self.program.rows.nnz)
+
+    def within(self) -> Floats:
+        """The share of each flight that has at most each delay at each mark."""
+        marks, delays = np.indices((len(self._holds), self.model.network.cancelled))
+        return self.model.within(marks.ravel(), delays.ravel()).value(self.x).reshape(marks.shape)
 
     def margins(self) -> Margins:
         """The margins at the present duals."""

@@ -2,22 +2,41 @@
 
 from typing import NamedTuple
 
-from fairsky.model.arrays import Floats, Ints
+import numpy as np
+
+from fairsky.model.arrays import Flags, Floats, Ints
 from fairsky.model.network import Network
 
 
 class Guide(NamedTuple):
-    """A relaxation's rounded plan, which may overload cells, its prices, and the share of each flight that it cancels.
+    """A fractional plan, with the share of each flight that is `within[mark, delay]` of its schedule, and its prices.
 
-    `surcharge` stands in for the metrics that are not about order.
+    `surcharge` stands in for the metrics that are not about order. Where `restless` is given, the other aircraft have
+    no reason to move unless they are in an overloaded cell.
     """
 
-    timing: Ints
+    network: Network
+    within: Floats
     prices: Floats
-    cancelled: Floats
     surcharge: Floats | float = 0.0
+    restless: Flags | None = None
 
     @classmethod
     def of(cls, network: Network, timing: Ints, prices: Floats) -> "Guide":
-        """A guide that cancels just what `timing` does."""
-        return cls(timing, prices, (timing[network.landing] == network.cancelled).astype(float))
+        """The guide of a whole plan."""
+        return cls(network, (timing[:, None] <= np.arange(network.cancelled)).astype(float), prices)
+
+    @property
+    def cancelled(self) -> Floats:
+        """The share of each flight that is cancelled."""
+        shares: Floats = 1 - self.within[self.network.landing, -1]
+        return shares
+
+    def rounded(self, random: np.random.Generator | None = None) -> Ints:
+        """Each mark's median delay, or a random quantile for each aircraft. The plan may overload cells."""
+        network = self.network
+        level = (
+            np.full(len(network.aircraft), 0.5) if random is None else random.uniform(0.02, 0.98, len(network.aircraft))
+        )
+        timing: Ints = (self.within < level[network.aircraft_of[network.flight], None]).sum(axis=1)
+        return timing

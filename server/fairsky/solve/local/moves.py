@@ -4,11 +4,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fairsky.model.arrays import Floats, Ints
+from fairsky.model.arrays import Flags, Floats, Ints
 from fairsky.solve.kernel import kernel, unsigned
 from fairsky.solve.paths import Routes, follow, look_ahead
 
 _IN: Any = np.int64(1)  # not literals, for each of which Numba would compile a kernel anew
+_STAY: Any = np.int64(0)
 _OUT: Any = np.int64(-1)
 
 
@@ -51,11 +52,24 @@ def enter(routes: Routes, traffic: Traffic, order: Order) -> None:
 
 @kernel
 def sweep(
-    routes: Routes, traffic: Traffic, order: Order, turns: Ints, table: Floats, noise: Floats, own: Floats, days: Ints
+    routes: Routes,
+    traffic: Traffic,
+    order: Order,
+    turns: Ints,
+    restless: Flags,
+    table: Floats,
+    noise: Floats,
+    own: Floats,
+    days: Ints,
 ) -> None:
-    """Give each aircraft of `turns` its cheapest day, with `noise[leg, delay]` added to the cost of each landing."""
+    """Give each aircraft in turn its cheapest day, if it is `restless` or in an overloaded cell.
+
+    `noise[leg, delay]` adds to the cost of each landing.
+    """
     cancelled, timing = table.shape[1] - 1, traffic.timing
     for aircraft in turns:
+        if not restless[aircraft] and _occupy(routes, traffic, aircraft, cancelled, _STAY) >= 0:
+            continue
         _occupy(routes, traffic, aircraft, cancelled, _OUT)
         _charge(routes, traffic, order, aircraft, table, noise, own)
         look_ahead(routes, aircraft, own)
@@ -69,12 +83,13 @@ def sweep(
 
 
 @kernel
-def _occupy(routes: Routes, traffic: Traffic, aircraft: int, cancelled: int, count: int) -> None:
-    timing, room = traffic.timing, traffic.room
+def _occupy(routes: Routes, traffic: Traffic, aircraft: int, cancelled: int, count: int) -> int:
+    """Add an aircraft's day to its cells `count` times, and return the least room that this leaves, up to 0."""
+    timing, room, least = traffic.timing, traffic.room, 0
     for leg in range(routes.aircraft[aircraft], routes.aircraft[aircraft + 1]):
         takeoff, landing = routes.takeoff[leg], routes.takeoff[leg + 1] - 1
         if timing[takeoff] == cancelled:
-            return
+            break
         for mark in range(takeoff - 1, landing + 1):
             if takeoff <= mark < landing:
                 cell, end = routes.enters[mark] + timing[mark], routes.leaves[mark + 1] + timing[mark + 1]
@@ -83,10 +98,13 @@ def _occupy(routes: Routes, traffic: Traffic, aircraft: int, cancelled: int, cou
                 end = cell + 1
             while cell < end:
                 at = unsigned(cell)
-                room[at] -= count
-                toll = traffic.price[at] + traffic.stiffness[at] * (0.5 - room[at])
-                traffic.toll[at] = toll if toll > 0 else 0.0
+                if count:
+                    room[at] -= count
+                    toll = traffic.price[at] + traffic.stiffness[at] * (0.5 - room[at])
+                    traffic.toll[at] = toll if toll > 0 else 0.0
+                least = min(least, room[at])
                 cell += 1
+    return least
 
 
 @kernel

@@ -6,24 +6,28 @@ from fairsky.model.arrays import Flags, Ints
 from fairsky.model.window import Window
 from fairsky.solve.clock import Clock
 from fairsky.solve.exact import solve_window
+from fairsky.solve.local.guide import Guide
 from fairsky.solve.problem import Problem
 
-_LIMITS = {"limits/nodes": 20, "limits/absgap": 0.01, "separating/maxroundsroot": 3, "presolving/maxrestarts": 0}
+_LIMITS = {"limits/nodes": 10, "limits/absgap": 0.01, "separating/maxroundsroot": 2, "presolving/maxrestarts": 0}
+_PIVOTS = 3000
 
 
 class Parts:
-    """Frees some aircraft at a time: more of them after a part that SCIP solved, and fewer after one that it did not."""
+    """Frees some aircraft at a time: more of them after a part that SCIP found easy, and fewer after a hard one."""
 
     def __init__(self, problem: Problem, seed: tuple[int, ...]) -> None:
-        self._problem, self._random, self._size = problem, np.random.default_rng(seed), 80.0
+        self._problem, self._random, self._size = problem, np.random.default_rng(seed), 200.0
 
-    def improve(self, timing: Ints, hint: Ints, clock: Clock) -> Ints:
-        """A plan that is no worse than `timing`. `hint` is one that may be infeasible, but is worth moving towards."""
+    def improve(self, timing: Ints, guide: Guide, clock: Clock) -> Ints:
+        """A plan that is no worse than `timing`, in which some aircraft move a little, or towards the guide's plan."""
         problem, network, plans = self._problem, self._problem.network, [timing]
-        holds = network.holds(timing) | network.holds(hint) | (self._random.random(len(timing)) < 0.05)
+        hint = guide.rounded(self._random)
+        holds = network.holds(timing) | network.holds(hint) | (self._random.random(len(timing)) < 0.03)
         window = self._window(timing, hint)
         answer = solve_window(problem, window, holds, clock, plans.append, start=timing, parameters=_LIMITS)
-        self._size = min(max(self._size * (1.25 if answer.proven else 0.7), 5.0), 600.0)
+        easy = answer.pivots < _PIVOTS and not clock.expired
+        self._size = min(max(self._size * (1.3 if easy else 0.7), 5.0), 1000.0)
         return plans[-1]
 
     def _window(self, timing: Ints, hint: Ints) -> Window:
@@ -32,7 +36,8 @@ class Parts:
         now = Window.at(network, timing)
         least, most = np.maximum(whole.least, now.least - reach), np.minimum(whole.most, now.most + reach)
         near = whole.where(now.may_cancel, Window(network, least, most, now.may_fly, now.may_cancel))
-        return near.hull(Window.at(network, hint)).where(self._flights(timing, hint), now)
+        free = near.where(self._random.random(len(network.legs)) < 1 / reach**0.5, now)
+        return free.hull(Window.at(network, hint)).where(self._flights(timing, hint), now)
 
     def _flights(self, timing: Ints, hint: Ints) -> Flags:
         """The flights of aircraft that meet a troubled flight at an airport, or else of aircraft from anywhere."""

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import highspy
 import numpy as np
 
 from fairsky.model.arrays import Floats, Ints
@@ -32,11 +33,19 @@ class Tangent:
 
     def at(self, timing: Ints) -> Floats | None:
         """The stand-in that touches the figure at a plan, if that is quick to find."""
+        solution = self._solve(timing)
+        return None if solution is None else self._model.table(self._direct - solution[1] @ self._plan_rows)
+
+    def variables(self, timing: Ints) -> Floats | None:
+        """The values of the metrics' own variables at a plan, if they are quick to find."""
+        solution = self._solve(timing)
+        return None if solution is None else solution[0]
+
+    def _solve(self, timing: Ints) -> tuple[Floats, Floats] | None:
         if not (len(self._own.cost) and 0 < len(self._own.limit) <= _MOST_ROWS):
             return None
         highs = load_highs(replace(self._own, limit=self._own.limit - self._plan_rows @ self._model.encode(timing)))
         highs.run()
-        solution = highs.getSolution()
-        if not solution.dual_valid:
+        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             return None
-        return self._model.table(self._direct - np.array(solution.row_dual) @ self._plan_rows)
+        return np.array(highs.getSolution().col_value), np.array(highs.getSolution().row_dual)

@@ -6,13 +6,13 @@ import numpy as np
 
 from fairsky.model.arrays import Floats, Ints
 from fairsky.solve.incumbent import Incumbent
+from fairsky.solve.local.guide import Guide
 from fairsky.solve.pdhg import descend
 from fairsky.solve.plain.master import TOLERANCE, Master
 from fairsky.solve.plain.pool import Pool
 from fairsky.solve.pricing import Choice, Pricing
 
-_MOST_ROUNDS = 40
-K = [2, 0.3, 8, 10, 150, 2]
+_MOST_TURNS = 100
 
 
 class Columns:
@@ -41,31 +41,40 @@ class Columns:
         """The timing that gives each aircraft the day of its largest share."""
         return self.pool.rounded(self.shares)
 
+    def guide(self) -> Guide:
+        """The rounded mix. Only aircraft that wait, or that use a cell with a price, may gain by moving."""
+        timing = self.rounded()
+        restless = self.pricing.totals(timing, self.prices) > self.pricing.choose(0 * self.prices).totals + TOLERANCE
+        return Guide.of(self.pool.network, timing, self.prices)._replace(restless=restless)
+
     def approach(self) -> Floats:
-        """Alternate pricing with first-order steps on the mix until they agree or stall, and return the last prices."""
-        pool, unit = self.pool, self._best.problem.unit
+        """Alternate pricing with first-order steps on the mix until they agree or stall, and return the last prices.
+
+        Prices stay under a ceiling that doubles each turn, or the first few columns would send them far too high.
+        """
+        pool, unit, cell_count = self.pool, self._best.problem.unit, len(self.prices)
         everyone = np.arange(len(pool.network.aircraft) - 1)
-        limited, rents, bounds = pool.room < 0, np.zeros(len(everyone)), []
-        prices = np.where(limited, 1.5 * unit, 0.0)
-        motion = 0 * prices, 0 * rents
-        for turn in range(_MOST_ROUNDS):
+        working = np.concatenate([pool.room < 0, everyone >= 0])
+        duals, motion = np.zeros((2, len(working)))
+        prices, ceiling, bounds = duals[:cell_count], 1.5 * unit, []
+        prices[pool.room < 0] = ceiling
+        for turn in range(_MOST_TURNS):
             added = pool.add(self._price(prices).timing, everyone)
             self.shares = np.append(self.shares, np.zeros(added))
             bounds.append(self.bound)
             excess = self.shares @ pool.load - pool.room
-            estimate = pool.base_cost + pool.cost @ self.shares + prices @ np.maximum(excess, 0)
-            stalled = turn >= 12 and self.bound - bounds[-3] < 0.02 * abs(estimate - self.bound)
-            if self._best.done or stalled or (turn and abs(estimate - self.bound) < 5e-4 * abs(estimate)):
+            doubt = abs(pool.base_cost + (pool.cost * self.shares).sum() + (prices * excess.clip(0)).sum() - self.bound)
+            agreed = doubt < 5e-4 * abs(self.bound) + 1e-6 and prices.max() < 0.99 * ceiling
+            stalled = turn >= 12 and self.bound - bounds[-3] < 0.02 * doubt
+            if self._best.done or agreed or stalled:
                 break
-            limited |= excess > 1e-3
-            cells = np.flatnonzero(limited)
-            duals = np.concatenate([prices[cells], rents])
-            weights = K[0] * unit + K[1] * duals + K[2] * np.concatenate([motion[0][cells], motion[1]])
-            steps, ceiling = min(20 + K[3] * turn, K[4]), 3 * unit * K[5] ** turn
-            old = prices.copy(), rents
-            self.shares, duals = descend(pool.program(cells), self.shares, duals, weights, steps, ceiling)
-            prices[cells], rents = np.split(duals, [len(cells)])
-            motion = (motion[0] + abs(prices - old[0])) / 2, (motion[1] + abs(rents - old[1])) / 2
+            working[:cell_count] |= excess > 1e-3
+            program, before = pool.program(np.flatnonzero(working[:cell_count])), duals[working]
+            weights, ceiling = 2 * unit + 0.3 * before + 8 * motion[working], 2 * ceiling
+            self.shares, duals[working] = descend(
+                program, self.shares, before, weights, min(20 + 10 * turn, 150), ceiling
+            )
+            motion[working] = (motion[working] + np.abs(duals[working] - before)) / 2
         return prices
 
     def settle(self, prices: Floats) -> None:
@@ -75,8 +84,10 @@ class Columns:
         """
         best, unit = self._best, self._best.problem.unit
         keep = (self.shares > 1e-3) | (self.pool.regrets(prices)[0] < 0.03 * unit)
-        rough, self.pool = self.pool, self.pool.around(self.shares, keep)
-        pool = self.pool
+        rough, pool = self.pool, Pool(self.pool.network, self.pool.table, self.rounded())
+        for timing in rough.timings(keep):
+            pool.add(timing, np.arange(len(pool.network.aircraft) - 1))
+        self.pool = pool
         master = Master(pool, ceiling=10 * max(float(pool.table.max()), unit))
         master.limit(np.flatnonzero((prices > 0) | (pool.room < 0)))
         while not best.done and master.solve(best.clock):

@@ -36,7 +36,7 @@ class Master:
         self._cell_rows, self._columns, self._purchases = (np.zeros(0, dtype=np.int32) for _ in range(3))
 
     def solve(self, clock: Clock) -> bool:
-        """Take in the pool's new columns and find the best mix, unless the clock or the allowance of pivots runs out."""
+        """Take in the pool's new columns and find the best mix, unless the time or the pivots run out."""
         highs = self._highs
         highs.setOptionValue("simplex_strategy", _PRIMAL if self._feasible else _DUAL)
         self._feasible = True
@@ -109,4 +109,4 @@ class Master:
         count, first = len(cost), self._highs.getNumCol()
         bounds = np.zeros(count), np.full(count, np.inf)
         self._highs.addCols(count, cost, *bounds, entries.nnz, entries.indptr, entries.indices, entries.data)
-        return first + np.arange(count, dtype=np.int32)
+        return np.arange(first, first + count, dtype=np.int32)

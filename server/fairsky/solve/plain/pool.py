@@ -1,5 +1,7 @@
 """The aircraft days that column generation has found."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from scipy import sparse
 
@@ -58,14 +60,14 @@ class Pool:
         timing: Ints = self.base + self._shifts[columns].sum(axis=0)
         return timing
 
-    def program(self, cells: Ints, columns: Ints | slice = slice(None)) -> Matrices:
-        """Choose among some columns. There is a row for each of `cells`, and then one for each aircraft."""
-        aircraft, count = self.aircraft[columns], len(self.network.aircraft) - 1
+    def program(self, cells: Ints) -> Matrices:
+        """Choose among the columns. There is a row for each of `cells`, and then one for each aircraft."""
+        aircraft, count = self.aircraft, len(self.network.aircraft) - 1
         ones = np.ones(len(aircraft))
         one_day = sparse.csr_array((ones, (aircraft, np.arange(len(ones)))), shape=(count, len(ones)))
-        rows = sparse.vstack([sparse.csr_array(self.load[columns][:, cells].T), one_day], format="csr")
+        rows = sparse.vstack([sparse.csr_array(self.load[:, cells].T), one_day], format="csr")
         limit = np.concatenate([self.room[cells], np.ones(count)])
-        return Matrices(self.cost[columns], self.base_cost, 0 * ones, ones, ones > 0, rows, limit, np.isnan(limit))
+        return Matrices(self.cost, self.base_cost, 0 * ones, ones, ones > 0, rows, limit, np.isnan(limit))
 
     def regrets(self, prices: Floats) -> tuple[Floats, Floats]:
         """How much each column, and each aircraft's base day, costs beyond the aircraft's cheapest in the pool."""
@@ -80,16 +82,14 @@ class Pool:
         chosen = np.flatnonzero(shares >= largest[self.aircraft])
         return self.timing(chosen[np.unique(self.aircraft[chosen], return_index=True)[1]])
 
-    def around(self, shares: Floats, keep: Flags) -> "Pool":
-        """A pool of the kept columns and the old base, whose base is the `rounded` timing."""
-        pool = Pool(self.network, self.table, self.rounded(shares))
-        pool.add(self.base, np.arange(len(self.network.aircraft) - 1))
-        left = np.flatnonzero(keep)
+    def timings(self, columns: Flags) -> Iterator[Ints]:
+        """The base, and then as few timings as hold all the flagged columns between them."""
+        yield self.base
+        left = np.flatnonzero(columns)
         while len(left):
-            aircraft, first = np.unique(self.aircraft[left], return_index=True)
-            pool.add(self.timing(left[first]), aircraft)
+            first = np.unique(self.aircraft[left], return_index=True)[1]
+            yield self.timing(left[first])
             left = np.delete(left, first)
-        return pool
 
 
 def _cells(network: Network, timing: Ints, flights: Ints) -> tuple[Ints, Ints]:

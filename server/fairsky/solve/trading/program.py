@@ -41,7 +41,7 @@ class TradeModel(Model):
         window, possible = book.narrowed(part)
         super().__init__(window)
         self.offers: Ints = np.flatnonzero(possible)
-        names = [book.offers[number].name for number in self.offers]
+        names = [book.offers[number].name for number in self.offers.tolist()]
         chosen = self.variables("offer", len(names), upper=1, integer=True, labels=lambda: names)
         self.executed = chosen.sum_by(self.offers, len(possible)) + (part.around.executed & ~part.offers)
         if market := book.market(possible):
@@ -138,7 +138,7 @@ class TradeProgram:
     def encode(self, deal: Deal) -> Floats | None:
         """A solution for a deal, with values for the variables that the plugin added, or None if it has none."""
         model = self._model
-        known = np.append(model.encode(deal.timing), deal.executed[model.offers])
+        known = np.append(model.encode(deal.timing), deal.executed[model.offers]).astype(np.float64)
         cost = -model.score.matrix(model.width).toarray()[0]
         rest = presolve(replace(self._unreduced, cost=cost).fixed(known))
         if rest is None or (values := solve_highs(rest.matrices)) is None:

@@ -1,0 +1,48 @@
+"""Sets up the relaxation of as many of a problem's metrics as fit in memory."""
+
+import numpy as np
+
+from fairsky.model.monotone import Model
+from fairsky.model.window import Window
+from fairsky.solve.fair.relaxation import Relaxation
+from fairsky.solve.incumbent import Incumbent
+from fairsky.solve.local.guide import Guide
+from fairsky.solve.local.tangent import Tangent
+from fairsky.solve.problem import Problem, Term
+
+_MOST_ROWS = 6_000_000
+
+
+def affordable_terms(problem: Problem) -> list[Term]:
+    """The terms that fit together, judged on a tenth of the flights as if their rows went by pairs of flights."""
+    whole, network = problem.window, problem.network
+    sample = np.random.default_rng(0).random(len(network.takeoff)) < 0.1
+    window = Window(network, whole.least, whole.most, whole.may_fly & sample, whole.may_cancel | ~sample)
+    model, terms, rows = Model(window, capacities=False), [], 0
+    for term in problem.terms:
+        before = model.height
+        term.formulate(model)
+        if rows + 100 * (model.height - before) <= _MOST_ROWS:
+            terms.append(term)
+            rows += 100 * (model.height - before)
+    return terms
+
+
+def relax(best: Incumbent, terms: list[Term], guide: Guide) -> tuple[Relaxation, Tangent | None]:
+    """The relaxation of some terms, and a stand-in for those of them that are not about order.
+
+    It proves its bound to `best`, unless it lacks a term that could be negative.
+    """
+    problem, start = best.problem, guide.rounded()
+    model = Problem(problem.window, tuple(term for term in terms if term.counts_order), problem.surcharge).model()
+    height, width = model.height, model.width
+    figures = [term.weight * term.formulate(model) for term in terms if not term.counts_order]
+    model.objective = sum(figures, model.objective)
+    proves = all(term.counts_order or term in terms for term in problem.terms)
+    relaxation = Relaxation(model, start, guide.prices, problem.unit, best.prove if proves else lambda bound: None)
+    if not figures:
+        return relaxation, None
+    tangent = Tangent(model, relaxation.program, sum(figures[1:], figures[0]), height, width)
+    if (values := tangent.variables(start)) is not None:
+        relaxation.x[width:] = values
+    return relaxation, tangent
