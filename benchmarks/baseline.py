@@ -8,7 +8,7 @@ from benchmarks.harness import Run, fairsky
 
 
 def monolithic(jobs: Sequence[tuple[Sequence[object], float]], scratch: Path) -> list[str]:
-    """What `--method monolithic` makes of each `plan` command in so many seconds. It uses one core, so two run at once."""
+    """What `--method monolithic` makes of each `plan` command in so many seconds, run two at a time."""
 
     def run(number: int) -> str:
         words, seconds = jobs[number]

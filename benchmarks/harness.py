@@ -48,6 +48,11 @@ def fairsky(*words: object, out: Path | None = None) -> Run:
             log.seek(0)
             raise RuntimeError(f"{' '.join(command)} failed:\n{log.read()}")
     summary = json.loads((out / "summary.json").read_text()) if out and (out / "summary.json").is_file() else {}
+    print(
+        f"  {seconds:.1f} s",
+        *(f"{key} {summary[key]}" for key in ("objective", "bound") if key in summary),
+        file=sys.stderr,
+    )
     return Run(seconds, usage.ru_maxrss / 1024, summary)
 
 

@@ -13,8 +13,8 @@ from fairsky.domain.policy import audit_tree, history
 from fairsky.domain.weather import parting
 from fairsky.files.policy import policy_from_data, policy_to_data
 from fairsky.plugins.forecast import Forecast
-from fairsky.solve import restriction
 from fairsky.solve.executor import Executor
+from fairsky.solve.weather import restriction
 from fairsky.stages.adapt import adapt
 from fairsky.stages.observe import observe
 from fairsky.stages.robust import robust

@@ -21,9 +21,9 @@ from fairsky.model.uncertain import UncertainProgram, decision_periods, uncertai
 from fairsky.model.window import Window
 from fairsky.plugins import ListedSet
 from fairsky.plugins.forecast import Forecast
-from fairsky.solve.affine import Stage, keep_between_0_and_1, sight
-from fairsky.solve.counterpart import counterpart
 from fairsky.solve.highs import solve_highs
+from fairsky.solve.weather.affine import Stage, keep_between_0_and_1, sight
+from fairsky.solve.weather.counterpart import counterpart
 from fairsky.stages.adapt import adapt
 from fairsky.stages.robust import robust
 from fairsky.testing import brute_force

@@ -1,12 +1,13 @@
 """A restriction to try on a scenario without editing its files."""
 
 import re
+import warnings
 from dataclasses import dataclass
 from datetime import UTC, datetime, time, timedelta
 from typing import cast
 
 from fairsky.domain.capacity import Kind, Rate, Resource
-from fairsky.domain.errors import InputError, suggestion
+from fairsky.domain.errors import InputError, InputWarning, suggestion
 from fairsky.domain.scenario import Scenario
 from fairsky.domain.traffic import traffic
 
@@ -53,6 +54,10 @@ class Cut:
         if end <= first or start >= last:
             raise InputError(f"cut {text}: no flight flies then; the first leaves at {scenario.time(first)}")
         if parts["rate"]:
+            rates = [r.capacity for r in scenario.capacities.rates.get(resource, ()) if r.start < end and start < r.end]
+            if rates and int(parts["rate"]) > max(rates):
+                message = f"cut {text} raises {resource} from {max(rates)} flights a period; for a share, add %"
+                warnings.warn(message, InputWarning, stacklevel=2)
             return cls(resource, start, end, rate=int(parts["rate"]))
         if float(parts["percent"]) > 100:
             raise InputError(f"cut {text}: the share that is left must be 100% or less")

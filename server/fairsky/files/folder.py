@@ -1,5 +1,6 @@
 """Output that appears whole or not at all, and never costs the user a file of their own."""
 
+import hashlib
 import json
 import os
 import shutil
@@ -12,7 +13,10 @@ from typing import Any
 from fairsky.domain.errors import FairskyError, Fault, InputError
 
 MANIFEST = ".fairsky-files"
-"""Lists the files of a folder that we wrote, which are the only ones that we replace or remove."""
+"""Lists the files of a folder that we wrote, which are the only ones that we replace or remove.
+
+A scenario file has its digest beside it, since people add their own rows to those.
+"""
 SCENARIO_FILES = ("scenario.toml", "flights.csv", "capacities.csv")
 """A scenario and a result may share a folder. Neither replaces the other."""
 
@@ -24,7 +28,7 @@ def check_output(out: Path, names: Iterable[str] = ("plan.csv", "summary.json"))
     if not os.access(nearest := next(path for path in (out, *out.absolute().parents) if path.exists()), os.W_OK):
         raise InputError(Fault("cannot be written to; choose another output folder", str(nearest)))
     ours = _ours(out)
-    cause = "was not written by fairsky and would be replaced; move it, or choose another output folder"
+    cause = "was not written by fairsky, or was edited since, and would be replaced; move it, or choose another --out"
     if taken := [name for name in names if name not in ours and os.path.lexists(out / name)]:
         raise InputError(*(Fault(cause, str(out / name)) for name in taken))
 
@@ -68,10 +72,16 @@ def write_json(path: Path, value: Any) -> None:
 
 def _ours(out: Path) -> set[str]:
     try:
-        names = (out / MANIFEST).read_text(encoding="utf-8").splitlines()
+        lines = (out / MANIFEST).read_text(encoding="utf-8").splitlines()
     except (OSError, UnicodeError):
         return set()
-    return {name for name in names if (out / name).is_file() and (out / name).resolve().is_relative_to(out.resolve())}
+    names = (line.partition("\t")[0] for line in lines)
+    inside = [name for name in names if (out / name).is_file() and (out / name).resolve().is_relative_to(out.resolve())]
+    return {name for name in inside if name not in SCENARIO_FILES or _entry(out, name) in lines}
+
+
+def _entry(folder: Path, name: str) -> str:
+    return f"{name}\t{hashlib.sha256((folder / name).read_bytes()).hexdigest()}" if name in SCENARIO_FILES else name
 
 
 def _swap(new: Path, old: Path, out: Path) -> None:
@@ -79,7 +89,7 @@ def _swap(new: Path, old: Path, out: Path) -> None:
     check_output(out, names)
     ours, kinds = _ours(out), {name in SCENARIO_FILES for name in names}
     earlier = sorted(name for name in ours if (name in SCENARIO_FILES) in kinds)
-    listed = sorted(ours.difference(earlier).union(names))
+    listed = sorted([*(_entry(out, name) for name in ours.difference(earlier)), *(_entry(new, name) for name in names)])
     (new / MANIFEST).write_text("".join(f"{name}\n" for name in listed), encoding="utf-8")
     moves = [(out / name, old / name) for name in [*earlier, MANIFEST] if (out / name).exists()]
     moves += [(new / name, out / name) for name in [MANIFEST, *names]]

@@ -1,10 +1,12 @@
 """Uncertain capacities as linear functions of a few parameters."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import sparse
 
 from fairsky.domain.capacity import Cell
 from fairsky.model.arrays import Floats, Ints
@@ -46,8 +48,10 @@ class Polyhedron:
         """The parameters and their constraints, as a linear program with no objective."""
         return self._program.compile()
 
-    def limits(self) -> tuple[sparse.csr_array, Floats]:
+    def limits(self) -> tuple[scipy.sparse.csr_array, Floats]:
         """A matrix and a vector, such that the limits on `cells` are `matrix @ parameters + vector`."""
         width = len(self.names)
-        blocks = [sparse.csr_array((0, width)), *(limit.matrix(width) for limit in self._limits)]
-        return sparse.vstack(blocks, format="csr"), np.concatenate([[], *(limit.constant for limit in self._limits)])
+        blocks = [scipy.sparse.csr_array((0, width)), *(limit.matrix(width) for limit in self._limits)]
+        return scipy.sparse.vstack(blocks, format="csr"), np.concatenate(
+            [[], *(limit.constant for limit in self._limits)]
+        )

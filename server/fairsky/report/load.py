@@ -64,7 +64,8 @@ def _map_section(plan: Plan) -> Section:
     lost = {r.name for r in plan.scenario.resources if r.name not in (sectors if r.kind == "sector" else airports)}
     note = (
         "Circles are airports, by the tighter of arrivals and departures. Squares are sectors, placed by estimate "
-        "from the flights that cross them. The shading marks where there are airfields."
+        "from the flights that cross them; a name like 39N078W is a sector's south-west corner. "
+        "The shading marks where there are airfields."
     )
     if lost:
         note += f" Left out for want of a position: {', '.join(sorted(lost)[:12])}{', ...' if len(lost) > 12 else '.'}"

@@ -34,7 +34,7 @@ def order_section(plan: Plan, airline: str | None) -> Section:
     ranked = sorted(queues, key=lambda airport: (-reversals[airport], -len(queues[airport]), airport))
     lead = "Every airport keeps its scheduled order."
     if most := reversals[ranked[0]]:
-        lead = f"{ranked[0]} departs most from its scheduled order, with {counted(most, 'reversal')}."
+        lead = f"Landings are most out of order at {ranked[0]}, with {counted(most, 'reversal')}."
     airports = [{"name": name, "reversals": reversals[name], "landings": sorted(queues[name])} for name in ranked]
     return Section(
         "order",

@@ -21,8 +21,8 @@ from fairsky.plugins.forecast import Forecast
 from fairsky.solve.clock import Clock, OnProgress, ShouldStop
 from fairsky.solve.engine import solve
 from fairsky.solve.problem import Problem
-from fairsky.solve.restriction import Restriction
-from fairsky.solve.tree import TreeSearch
+from fairsky.solve.weather.restriction import Restriction
+from fairsky.solve.weather.tree import TreeSearch
 from fairsky.stages.allocate import prepare
 
 MOST_BRANCHES = 256
@@ -151,7 +151,7 @@ def _tree(task: _Task, outcomes: list[Outcome], goal: Goal, step: int) -> Policy
 
 
 def _affine(task: _Task, step: int, two_stage: bool) -> Policy:
-    from fairsky.solve.affine import AffineSearch, Stage, two_stages
+    from fairsky.solve.weather.affine import AffineSearch, Stage, two_stages
 
     forecast, polyhedron = task.forecast, task.forecast.polyhedron()
     reviews = _stages([period for _, period in polyhedron.cells], step)

@@ -22,7 +22,7 @@ from fairsky.solve.engine import Method, solve
 from fairsky.solve.incumbent import Incumbent
 from fairsky.solve.problem import Problem, fairness_terms
 from fairsky.solve.program import program_window
-from fairsky.solve.restriction import within_reach
+from fairsky.solve.weather.restriction import within_reach
 from fairsky.stages.allocate import plan, restricted
 from fairsky.stages.conclude import conclude
 
@@ -97,7 +97,7 @@ def _released(safe: Result, calm: Capacities, clock: Clock, gap: float) -> Resul
 
 def _by_counterpart(forecast: Forecast, first: Result, clock: Clock, gap: float) -> Result:
     """Improve on a first plan by solving the robust counterpart."""
-    from fairsky.solve.robust import solve_counterpart
+    from fairsky.solve.weather.robust import solve_counterpart
 
     if first.status == "overloaded":
         return first

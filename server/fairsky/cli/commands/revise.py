@@ -37,4 +37,9 @@ def command(
     plan = load_plan(plan_file, load(previous) if previous else None, check=False)
     with console.solving(time_limit, len(day.flights)) as control:
         result = revise(plan, day, now, **choices, **control)
+    before, after = plan.scenario.capacities, result.plan.scenario.capacities
+    lowest = after.lowest(before)
+    if eased := [str(resource) for resource, rates in lowest.rates.items() if rates != after.rates.get(resource)]:
+        named = ", ".join(eased[:5]) + (f" and {len(eased) - 5} more" if len(eased) > 5 else "")
+        click.echo(f"Capacity is higher than the plan in force assumed at {named}. To keep a cut, give it again.")
     practice.deliver(result, out)

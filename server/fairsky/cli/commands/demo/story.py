@@ -122,3 +122,4 @@ class _Story:
         for label, each in self.figures.items():
             delay = each.delay // timedelta(minutes=1)
             click.echo(f"{label:24}{delay:12,}{each.cancelled:11,}{each.reversals:11,}")
+        _say("From substitution on, the figures include the flights that the airlines chose to cancel.")

@@ -69,7 +69,7 @@ def show(client: "Client", program: str, **which: Any) -> None:
     click.echo(output.totals(found.totals) if found.totals else "It has no plan yet.")
     for share in found.totals.airlines if found.totals else ():
         click.echo(
-            f"  {share.airline}: {share.on_time:,} of {share.flights:,} without delay, {share.cancelled:,} cancelled, "
+            f"  {share.airline}: {share.on_time:,} of {share.flights:,} on time, {share.cancelled:,} cancelled, "
             f"{output.minutes(share.delay)} of delay"
         )
 

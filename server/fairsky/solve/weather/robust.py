@@ -7,9 +7,9 @@ from fairsky.model.monotone import Model
 from fairsky.model.network import Network
 from fairsky.model.polyhedron import Polyhedron
 from fairsky.model.uncertain import uncertain_program
-from fairsky.solve.counterpart import counterpart
 from fairsky.solve.incumbent import Incumbent
-from fairsky.solve.rounding import solve_from_relaxation
+from fairsky.solve.weather.counterpart import counterpart
+from fairsky.solve.weather.rounding import solve_from_relaxation
 
 
 def solve_counterpart(best: Incumbent, calm: Network, polyhedron: Polyhedron) -> None:

@@ -16,10 +16,10 @@ from fairsky.model.polyhedron import Polyhedron
 from fairsky.model.uncertain import cell_numbers, decision_periods, uncertain_program
 from fairsky.model.window import Window
 from fairsky.solve.clock import Clock
-from fairsky.solve.counterpart import Counterpart, counterpart
 from fairsky.solve.practice.situation import tightened
-from fairsky.solve.restriction import Restriction, restrictions
-from fairsky.solve.rounding import relax, solve_from_relaxation
+from fairsky.solve.weather.counterpart import Counterpart, counterpart
+from fairsky.solve.weather.restriction import Restriction, restrictions
+from fairsky.solve.weather.rounding import relax, solve_from_relaxation
 
 _TINY = 1e-6
 

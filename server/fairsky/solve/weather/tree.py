@@ -18,9 +18,9 @@ from fairsky.model.window import Window
 from fairsky.solve.clock import Clock
 from fairsky.solve.engine import solve
 from fairsky.solve.problem import Problem
-from fairsky.solve.restriction import Restriction, restrictions
-from fairsky.solve.rounding import solve_from_relaxation
 from fairsky.solve.scip import Answer
+from fairsky.solve.weather.restriction import Restriction, restrictions
+from fairsky.solve.weather.rounding import solve_from_relaxation
 
 _SLACK = 1e-6
 

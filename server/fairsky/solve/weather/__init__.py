@@ -1,0 +1,1 @@
+"""Robust plans and adaptive policies."""
