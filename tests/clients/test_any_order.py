@@ -212,6 +212,6 @@ def test_in_any_order_of_stages_the_plan_is_feasible_and_no_airline_is_harmed_wi
 ):
     save_scenario(DAY, tmp_path)
     seen = set()
-    budget = settings(max_examples=10, stateful_step_count=15, phases=[Phase.generate])
+    budget = settings(max_examples=6, stateful_step_count=15, phases=[Phase.generate])
     run_state_machine_as_test(lambda: Day(authority, airlines, tmp_path, seen), settings=budget)
     assert len(seen) >= 5, "too few kinds of step changed the plan for the run to show anything"

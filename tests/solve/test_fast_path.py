@@ -91,10 +91,8 @@ def test_a_solve_that_is_stopped_at_once_gives_rbs():
 @pytest.mark.parametrize(("metric", "bounded"), [("reversal", True), ("airline-reversal", False)])
 def test_a_metric_too_large_to_relax_is_bounded_only_if_it_counts_order(monkeypatch, metric, bounded):
     monkeypatch.setattr(bounding, "_MOST_ROWS", -1)
-    reports = []
-    result = fairsky.plan(
-        DAY, fairness={metric: 10}, progress=reports.append, stop=lambda: len(reports) > 2 + bounded, time_limit=5
-    )
+    reports, enough = [], 3 + bounded  # RBS, the plan of least cost, its bound, and a better plan
+    result = fairsky.plan(DAY, fairness={metric: 10}, progress=reports.append, stop=lambda: len(reports) >= enough)
     assert (result.bound is not None) == bounded
 
 

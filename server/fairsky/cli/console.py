@@ -16,7 +16,8 @@ if TYPE_CHECKING:
     from fairsky.domain.result import Result
     from fairsky.solve.clock import Progress
 
-_WRITING_SECONDS_PER_FLIGHT = 5e-5
+_FINISHING_SECONDS, _FINISHING_SECONDS_PER_FLIGHT = 0.3, 1.5e-4
+"""Kept back from the time limit, to audit and write the result."""
 
 
 def elapsed() -> float:
@@ -45,7 +46,8 @@ def solving(time_limit: float, flights: int) -> Iterator[dict[str, Any]]:
 
     before = signal.signal(signal.SIGINT, interrupt)
     try:
-        seconds = max(0.0, time_limit - spent - flights * _WRITING_SECONDS_PER_FLIGHT)
+        finishing = _FINISHING_SECONDS + flights * _FINISHING_SECONDS_PER_FLIGHT
+        seconds = max(0.0, time_limit - spent - finishing)
         yield {"time_limit": seconds, "progress": show, "stop": interrupted.is_set}
     finally:
         signal.signal(signal.SIGINT, before)

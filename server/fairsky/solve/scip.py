@@ -16,6 +16,9 @@ from fairsky.model.linear import Matrices
 from fairsky.solve.clock import Clock
 from fairsky.solve.highs import holds_without_variables, load_highs, solve_highs
 
+_LOADING_SECONDS_PER_ENTRY = 7e-6
+"""Loading holds the GIL and cannot be stopped, so it is not begun if it would run well past the limit."""
+
 
 @dataclass(frozen=True)
 class Answer:
@@ -54,7 +57,7 @@ def solve_scip(
     if start is not None:
         search.answer = Answer(start, float(matrices.cost @ start) + matrices.offset)
     settings = {"misc/catchctrlc": False, "limits/gap": gap, **(parameters or {})}
-    if not clock.expired:
+    if not clock.expired and matrices.rows.nnz * _LOADING_SECONDS_PER_ENTRY < clock.remaining + 1:
         clock.run(lambda: search.run(clock, fast, settings), search.interrupt)
     return search.answer
 

@@ -2,7 +2,7 @@
 
 import math
 from concurrent.futures import ThreadPoolExecutor
-from itertools import count
+from itertools import count, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -23,7 +23,8 @@ from fairsky.solve.problem import Problem
 
 _TINY_TABLE = 600
 """SCIP takes a problem whole if it has no more choices of a delay at a mark than this."""
-_PROVABLE_ROWS = 150_000
+_QUICK_ROWS, _PROVABLE_ROWS = 30_000, 150_000
+"""Models up to the first size get some branching after each round, and up to the second in the last round."""
 _WORK_PER_CHOICE = 8
 """A sweep of annealing takes about as long as this much of the relaxation's work, for each delay at each mark."""
 
@@ -89,8 +90,16 @@ class _Search:
                     raise
                 other.result()
                 expected = max(expected, 3 * turn.clock.elapsed)
+                self._branch(_QUICK_ROWS, clock.part(clock.remaining / 4), windows=number + 3)
                 if self._best.done:
                     return
+
+    def _branch(self, most_rows: int, clock: Clock, windows: int | None = None) -> None:
+        """Raise the bound past the relaxation's, if the model is small enough for SCIP to get anywhere."""
+        relaxation, whole = self._relaxation, len(self._terms) == len(self._best.problem.terms)
+        if relaxation and whole and relaxation.model.height <= most_rows and not self._best.done:
+            for _ in islice(proofs(self._best, relaxation.margins(), clock), windows):
+                pass
 
     def _prove_or_find(self, turn: _Round, timing: Ints | None) -> None:
         best = self._best
@@ -101,9 +110,8 @@ class _Search:
                 self._tighten(relaxation, turn)
                 if not turn.last:
                     return
-            if turn.last and relaxation.model.height <= _PROVABLE_ROWS and len(self._terms) == len(best.problem.terms):
-                for _ in proofs(best, relaxation.margins(), turn.clock):
-                    pass
+            if turn.last:
+                self._branch(_PROVABLE_ROWS, turn.clock)
         self._find(turn, self._guide, self._tangent, timing, 1)
 
     def _tighten(self, relaxation: Relaxation, turn: _Round) -> None:
