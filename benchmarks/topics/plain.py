@@ -24,7 +24,7 @@ def tables(scratch: Path) -> Iterator[Table]:
     days = SHARED / "data/days"
     fairsky("import-bts", days / "2008-03-31.csv.gz", "--capacity", "flown", out=scratch / "heavy")
     fairsky("import-bts", days / "2025-07-18.csv.gz", out=scratch / "declared")
-    fairsky("generate", "--flights", 196_410, "--airlines", 18, out=scratch / "tenfold")
+    fairsky("generate", "--flights", 196_410, "--airlines", 8, out=scratch / "tenfold")
     goals = {"flown-calm": 3, "storm": 3, "national": 10, "flown-heavy": 20, "ctop-0": 20, "ctop-1": 20}
     jobs = [
         *(Job(f"`{name}`", SCENARIOS / name, 0 if "ctop" in name else 0.001, goal) for name, goal in goals.items()),

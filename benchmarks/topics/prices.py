@@ -21,15 +21,17 @@ from fairsky.solve.incumbent import Incumbent
 from fairsky.solve.plain.search import relax_and_round
 from fairsky.solve.problem import Problem, fairness_terms
 
-SECONDS = 20
 SETTINGS: list[dict[str, float]] = [
     {},
     {"reversal": 10},
     {"overtaking": 10},
     {"reversal": 10, "sector-reversal": 1},
-    {"airline-delay": 10_000},
 ]
-ON_CALM: list[dict[str, float]] = [{"worst-airline": 10_000}, {"reversal": 10, "airline-delay": 10_000}]
+ON_CALM: list[dict[str, float]] = [
+    {"airline-delay": 10_000},
+    {"worst-airline": 10_000},
+    {"reversal": 10, "airline-delay": 10_000},
+]
 
 
 def tables(scratch: Path) -> Iterator[Table]:
@@ -38,7 +40,7 @@ def tables(scratch: Path) -> Iterator[Table]:
     sys.path.append(str(Path(__file__).resolve().parents[2] / "plugins/example"))
     registry().register(import_module("fairsky_worst_airline"), "example")
     columns = ["Day", "Fairness", "Cost", "Extra", "Reversals", "Overtaking", "Sector reversals", "Airline deviation"]
-    rows = [*_rows("storm", SETTINGS), *_rows("flown-calm", SETTINGS + ON_CALM)]
+    rows = [*_rows("storm", [*SETTINGS, {"worst-airline": 10_000}]), *_rows("flown-calm", SETTINGS + ON_CALM)]
     yield Table("prices", [*columns, "Worst airline", "Fractional"], rows)
 
 
@@ -48,7 +50,8 @@ def _rows(name: str, settings: list[dict[str, float]]) -> Iterator[list[str]]:
     sectors = [sector for sector, _ in entries.most_common(5)]
     for weights in settings:
         print(name, weights, file=sys.stderr)
-        result = fairsky.plan(day, fairness=weights, fair_airports=25, fair_sectors=sectors, time_limit=SECONDS)
+        seconds = 57 if set(weights) == {"airline-delay"} else 25
+        result = fairsky.plan(day, fairness=weights, fair_airports=25, fair_sectors=sectors, time_limit=seconds)
         summary, least = result.summary(), least or result.plan.cost
         yield [
             f"`{name}`",

@@ -55,7 +55,7 @@ class Annealing:
         """Cool over so many sweeps, or within the time of `clock` if that is less. Offer the plan, and return it."""
         stiffness = self._cool(clock, sweeps)
         for extra in range(_REPAIR_SWEEPS):
-            if clock.expired or self._traffic.room.min() >= 0:
+            if self._best.clock.expired or self._traffic.room.min() >= 0:
                 break
             self._adjust(stiffness * 1.02**extra, growth=1.2, decay=1.0, pace=_PACE * 0.95**extra)
             self._sweep(self._cold, self._restless & (extra % 3 == 0))
