@@ -1,6 +1,7 @@
 """The server, put together."""
 
 import ctypes
+import os
 import sys
 import threading
 from collections.abc import Iterator
@@ -37,9 +38,25 @@ _OPTIONS = [
 
 def tune_process() -> None:
     """Fit a process that does nothing but serve to its many threads."""
-    sys.setswitchinterval(0.001)  # or a quick call waits 5 ms behind a slow one at each of its steps
     if sys.platform == "linux" and hasattr(libc := ctypes.CDLL(None), "mallopt"):
         libc.mallopt(_M_ARENA_MAX, 1)  # or each thread that copies a plan keeps that memory in a heap of its own
+
+
+@contextmanager
+def _one_core() -> Iterator[None]:
+    """Keep the threads that start in the block, and theirs, on one core.
+
+    Only one of them can run Python at a time, and handing that turn to another core costs more than a short call.
+    """
+    if sys.platform != "linux":
+        yield
+        return
+    cores = sorted(os.sched_getaffinity(0))
+    os.sched_setaffinity(0, [cores[os.getpid() % len(cores)]])
+    try:
+        yield
+    finally:
+        os.sched_setaffinity(0, cores)
 
 
 @contextmanager
@@ -61,7 +78,8 @@ def serving(
         health_pb2_grpc.add_HealthServicer_to_server(checks, server)
         reflection.enable_server_reflection([*names, health.SERVICE_NAME, reflection.SERVICE_NAME], server)
         address = endpoint.bind(server)
-        server.start()
+        with _one_core():
+            server.start()
         runner.start()
         log("listening", address=address)
         try:

@@ -130,6 +130,7 @@ def _commit(call: Call, head: Head, before: Snapshot, after: Plan, deed: str, *,
             made.append(now := programs.record(transaction, now, event, stored))
         return call.reply_type(revision=now.revision, event=event)
 
+    call.mediator.plans.foresee(head, before.revision, stored, after)
     reply = call.write(commit)
     for now in made:
         call.mediator.plans.keep(now, after)

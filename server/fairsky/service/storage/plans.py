@@ -73,6 +73,7 @@ class Plans:
         self._reader = reader
         self._current: Recent[Snapshot] = Recent(_CURRENT_PLANS)
         self._others: Recent[Snapshot] = Recent(_OTHER_PLANS)
+        self._foreseen: Recent[Plan] = Recent(1)
 
     def turn(self, head: Head) -> threading.RLock:
         """The lock that lines up this server's changes to a program, so that none has to be worked out twice."""
@@ -85,6 +86,10 @@ class Plans:
                 if (known := self._current.get(head.key)) is None or known.revision < head.revision:
                     known = self._current.put(head.key, self._rebuild(head, known, head.revision))
         return known
+
+    def foresee(self, head: Head, base: int, delta: bytes, plan: Plan) -> None:
+        """Take the plan that a delta is about to make, or whoever hears first of its commit would rebuild it."""
+        self._foreseen.put((head.key, base, delta), plan)
 
     def keep(self, head: Head, plan: Plan) -> None:
         """Take the plan of a revision that has just been committed."""
@@ -110,4 +115,6 @@ class Plans:
 
     def _rebuild(self, head: Head, start: Snapshot | None, revision: int) -> Snapshot:
         deltas = programs.deltas(self._reader, head.key, start.revision if start else 0, revision)
+        if start and len(deltas) == 1 and (plan := self._foreseen.get((head.key, start.revision, deltas[0]))):
+            return Snapshot(revision, plan)
         return Snapshot(revision, replay(start.plan if start else None, map(unpack, deltas)))

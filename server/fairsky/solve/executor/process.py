@@ -53,7 +53,9 @@ class Worker:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env={**os.environ, "PYTHONPATH": os.pathsep.join(map(str, sys.path))},
-            start_new_session=True,  # Ctrl-C is for the parent, which passes it on as a request to stop
+            # Ctrl-C is for the parent, which passes it on as a request to stop. A session of its own would do that too,
+            # but Linux shares the cores equally among sessions, however low a worker sets its priority.
+            process_group=0,
         )
         threading.Thread(target=_read, args=(self._process, self._messages), daemon=True).start()
 

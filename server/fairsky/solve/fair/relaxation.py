@@ -57,9 +57,8 @@ class Relaxation:
         """Take a round of steps and prove a bound. Return the work done, in products of two numbers."""
         part, steps = self._working_part(), min(20 + 5 * len(self._bounds), 200)
         before = part.gather(self.duals)
-        weights = (
-            8 * self._unit + 0.5 * np.abs(before) + 20 * part.gather(self._motion)
-        )  # far-off duals take long steps
+        # A dual that is large, or still on the move, has far to go and takes long steps.
+        weights = 8 * self._unit + 0.5 * np.abs(before) + 20 * part.gather(self._motion)
         x, after = descend(part.program, self.x[part.leaders], before, weights, steps)
         part.expand(x, self.x)
         self.duals = part.scatter(after, len(self.duals))
@@ -94,6 +93,7 @@ class Relaxation:
         self._holds |= self.model.network.holds(timing)
 
     def _working_part(self) -> Contraction:
+        """A metric's own variable stays out while it is in no working row and already at its cheapest."""
         model, program = self.model, self.program
         mark, delay = model.column_mark, model.column_delay
         leader = model.leaders(self._holds)
@@ -104,9 +104,7 @@ class Relaxation:
         self._working[: model.path_height] = self._paths @ (leader >= 0) > 0
         priced[: model.path_height] = False
         rows = np.flatnonzero(self._working)
-        idle = program.cost * self.x <= program.cost * np.where(program.cost < 0, program.upper, program.lower).clip(
-            -1e30, 1e30
-        )
+        idle = (program.cost == 0) | (self.x == np.where(program.cost < 0, program.upper, program.lower))
         idle[: model.plan_width] = False
         idle[program.rows[rows].indices] = False
         leader[idle] = -1
