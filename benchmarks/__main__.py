@@ -33,7 +33,7 @@ def main(chosen: tuple[str, ...], write: bool) -> None:
 def _put(table: Table) -> None:
     place = re.compile(rf"(?<=<!-- benchmark: {re.escape(table.name)} -->\n).*?(?=<!-- end -->)", re.DOTALL)
     for page in DOCS.glob("*.md"):
-        text, found = place.subn(lambda _: f"\n{table.markdown()}\n", page.read_text())
+        text, found = place.subn(lambda _: f"\n{table.markdown()}\n", page.read_text(), count=1)
         if found:
             page.write_text(text)
             return
