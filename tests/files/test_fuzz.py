@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import shutil
 from contextlib import suppress
 from datetime import UTC, datetime
 
@@ -75,6 +76,7 @@ def folder(tmp_path_factory):
 @given(data=st.data())
 def test_a_scenario_is_refused_or_else_can_be_planned_and_saved(folder, name, data):
     path = folder / "day" / name
+    shutil.rmtree(path.parent, ignore_errors=True)
     save_scenario(DAY, path.parent)
     path.write_bytes(data.draw(spoiled(path.read_text(), "," if name.endswith("csv") else " = ")))
     with suppress(InputError):

@@ -156,8 +156,8 @@ def test_a_path_that_is_no_folder_says_what_a_scenario_is(day):
 def test_a_capacity_that_runs_to_the_year_9999_is_one_rate(day):
     append(day / "capacities.csv", "BOS,arrival,0001-01-01T00:00Z,9999-12-31T23:59Z,2")
     loaded = load(day)
-    save_scenario(loaded, day)
-    for found in loaded, load(day):
+    save_scenario(loaded, day.parent / "again")
+    for found in loaded, load(day.parent / "again"):
         assert [rate.capacity for rate in found.capacities.rates[Resource("BOS", "arrival")]] == [2]
         assert found.capacities.at(Resource("BOS", "arrival"), 10**8) == 2
 
