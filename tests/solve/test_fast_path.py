@@ -62,7 +62,7 @@ def test_the_relaxation_comes_near_the_linear_optimum_from_below(fairness):
     relaxation, _ = bounding.relax(best, list(problem.terms), plain_guide(problem))
     for _ in range(60):
         relaxation.advance()
-    program = problem.model().compile().relaxed()
+    program = relaxation.program.relaxed()
     optimum = program.cost @ solve_highs(program) + program.offset
     assert 0.99 * optimum <= best.bound <= optimum + 1e-6
 

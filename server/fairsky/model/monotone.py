@@ -23,6 +23,20 @@ class Load(NamedTuple):
     flights: Expr
 
 
+class Disorder(NamedTuple):
+    """Variables that are at least 1 where `second` passes `first`, in `period` or ever, for all pairs in some queues.
+
+    `marks` are sorted by `queue`, then by scheduled period.
+    """
+
+    marks: Ints
+    queue: Ints
+    first: Ints
+    second: Ints
+    period: Ints | None
+    amounts: Expr
+
+
 class Model(LinearProgram):
     """The plans of a window as an integer program that minimises cost.
 
@@ -58,6 +72,7 @@ class Model(LinearProgram):
         if capacities:
             self._limit_load()
         self.objective = self.priced(network.cost).sum()
+        self._disorders: list[Disorder] = []
 
     def reached(self, marks: Ints, periods: ArrayLike) -> Expr:
         """`w[mark, period]`, for each mark and its period."""

@@ -8,7 +8,7 @@ from fairsky.domain.settings import Scope
 from fairsky.model.arrays import Ints, spans
 from fairsky.model.expression import Expr
 from fairsky.model.linear import Labels
-from fairsky.model.monotone import Model
+from fairsky.model.monotone import Disorder, Model
 from fairsky.model.network import Network
 
 
@@ -27,8 +27,13 @@ def entry_queues(network: Network, scope: Scope) -> tuple[Ints, Ints]:
 
 
 class Pairs(NamedTuple):
-    """Marks, `first` scheduled strictly before `second`, with each `period` in which `pair` could be reversed."""
+    """Marks, `first` scheduled strictly before `second`, with each `period` in which `pair` could be reversed.
 
+    They are drawn from the `marks` that may fly, which are sorted by `queue` and then by scheduled period.
+    """
+
+    marks: Ints
+    queue: Ints
     first: Ints
     second: Ints
     pair: Ints
@@ -39,14 +44,15 @@ class Pairs(NamedTuple):
         """The pairs in each queue whose second mark can come strictly earlier than its first (Definition 2.1.1)."""
         network, window = model.network, model.window
         flying = window.may_fly[network.flight[marks]]
-        marks, place = marks[flying], queue[flying] * network.periods + network.due[marks[flying]]
-        order = np.argsort(place, kind="stable")
-        marks, place = marks[order], place[order]
+        marks, queue = marks[flying], queue[flying]
+        order = np.lexsort((network.due[marks], queue))
+        marks, queue = marks[order], queue[order]
+        place = queue * network.periods + network.due[marks]
         ahead, behind = spans(np.searchsorted(place, place + 1), np.searchsorted(place, place + window.most[marks]))
         first, second = marks[ahead], marks[behind]
         opens, closes = network.due[second] + window.least[second], network.due[first] + window.most[first]
         possible = opens < closes
-        return cls(first[possible], second[possible], *spans(opens[possible], closes[possible]))
+        return cls(marks, queue, first[possible], second[possible], *spans(opens[possible], closes[possible]))
 
     def overtaken(self, model: Model) -> Expr:
         """For each pair and period, 1 if the second has arrived while the first, which flies, has not; else 0 or -1."""
@@ -75,6 +81,7 @@ def reversal_variables(model: Model, pairs: Pairs) -> Expr:
         "reversal",
         pairs.labels(model.network, pairs.pair, pairs.period),
     )
+    model._disorders.append(Disorder(pairs.marks, pairs.queue, pairs.first, pairs.second, None, reversed_))
     return reversed_
 
 
@@ -99,4 +106,6 @@ def overtaking_variables(model: Model, pairs: Pairs) -> Expr:
     labels = pairs.labels(model.network, pairs.pair, pairs.period)
     overtaking = model.variables("overtaking", len(pairs.pair), upper=1, labels=labels)
     model.require(pairs.overtaken(model) <= overtaking, "overtake", labels)
+    first, second = pairs.first[pairs.pair], pairs.second[pairs.pair]
+    model._disorders.append(Disorder(pairs.marks, pairs.queue, first, second, pairs.period, overtaking))
     return overtaking

@@ -3,6 +3,7 @@
 import numpy as np
 
 from fairsky.model.monotone import Model
+from fairsky.model.ranks import require_ranks
 from fairsky.model.window import Window
 from fairsky.solve.fair.relaxation import Relaxation
 from fairsky.solve.incumbent import Incumbent
@@ -35,11 +36,14 @@ def relax(best: Incumbent, terms: list[Term], guide: Guide) -> tuple[Relaxation,
     """
     problem, start = best.problem, guide.rounded()
     model = Problem(problem.window, tuple(term for term in terms if term.counts_order), problem.surcharge).model()
+    unranked = model.height
+    require_ranks(model)
     height, width = model.height, model.width
     figures = [term.weight * term.formulate(model) for term in terms if not term.counts_order]
     model.objective = sum(figures, model.objective)
     proves = all(term.counts_order or term in terms for term in problem.terms)
     relaxation = Relaxation(model, start, guide.prices, problem.unit, best.prove if proves else lambda bound: None)
+    relaxation.hold_back(range(unranked, height))
     if not figures:
         return relaxation, None
     tangent = Tangent(model, relaxation.program, sum(figures[1:], figures[0]), height, width)

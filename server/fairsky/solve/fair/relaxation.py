@@ -12,6 +12,8 @@ from fairsky.solve.fair.certificate import reduced_costs
 from fairsky.solve.pdhg import descend
 from fairsky.solve.pricing import Margins, Pricing
 
+_EARLY_ROUNDS = 20
+
 
 class Relaxation:
     """Takes first-order steps on a working part of the model, and prices the whole of it to see what to add.
@@ -36,7 +38,12 @@ class Relaxation:
         self._holds = network.holds(start)
         self._working: Flags = np.zeros(model.height, dtype=bool)
         self._motion: Floats = np.zeros(model.height)
+        self._late = range(0)
         self._prove()
+
+    def hold_back(self, rows: range) -> None:
+        """Leave out some rows in the early rounds, which then go faster and give those rows a good start."""
+        self._late = rows
 
     @property
     def prices(self) -> Floats:
@@ -50,7 +57,7 @@ class Relaxation:
         """Whether the bound has stopped rising, or has come as far as the relaxation's optimum."""
         bound, rounds = self._bounds[-1], len(self._bounds)
         value = float((self.program.cost * self.x).sum()) + self.program.offset
-        rise = bound - self._bounds[-6] if rounds > 12 else math.inf
+        rise = bound - self._bounds[-6] if rounds > 12 + _EARLY_ROUNDS * bool(self._late) else math.inf
         return rise <= 3e-4 * abs(bound) and (rounds > 100 or abs(value - bound) <= 1e-3 * abs(bound) + 1e-6)
 
     def advance(self) -> int:
@@ -102,6 +109,8 @@ class Relaxation:
         excess, priced = program.rows @ self.x - program.limit, self.duals != 0
         self._working = program.equal | priced | (excess > np.where(self._working, -0.05, 1e-3))
         self._working[: model.path_height] = self._paths @ (leader >= 0) > 0
+        if len(self._bounds) < _EARLY_ROUNDS:
+            self._working[self._late.start : self._late.stop] = False
         priced[: model.path_height] = False
         rows = np.flatnonzero(self._working)
         idle = (program.cost == 0) | (self.x == np.where(program.cost < 0, program.upper, program.lower))

@@ -23,7 +23,7 @@ from fairsky.solve.problem import Problem
 
 _TINY_TABLE = 600
 """SCIP takes a problem whole if it has no more choices of a delay at a mark than this."""
-_QUICK_ROWS, _PROVABLE_ROWS = 30_000, 150_000
+_QUICK_ROWS, _PROVABLE_ROWS = 45_000, 150_000
 """Models up to the first size get some branching after each round, and up to the second in the last round."""
 _WORK_PER_CHOICE = 8
 """A sweep of annealing takes about as long as this much of the relaxation's work, for each delay at each mark."""
