@@ -70,6 +70,6 @@ def _fractional(plan: Plan) -> float:
     problem = Problem(window, fairness_terms(plan.settings))
     guide = relax_and_round(Incumbent(Problem(window), Clock(), 0.001)).guide()
     relaxation, _ = relax(Incumbent(problem, Clock(), 0.0), list(problem.terms), guide)
-    for _ in range(25):
+    while not relaxation.settled:
         relaxation.advance()
     return float(np.mean(np.abs(relaxation.x[: relaxation.model.plan_width] - 0.5) < 0.49))
