@@ -1,14 +1,13 @@
 """Runs commands as a user would, and measures them."""
 
 import json
-import os
 import subprocess
 import sys
-import tempfile
-import time
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
+
+from benchmarks import stopwatch
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 SCENARIOS = SHARED / "scenarios"
@@ -39,21 +38,17 @@ def fairsky(*words: object, out: Path | None = None) -> Run:
     """Run a command in a process of its own, with `--out out` if that is given."""
     command = [sys.executable, "-m", "fairsky", *map(str, words), *(["--out", str(out)] if out else [])]
     print("fairsky", *words, file=sys.stderr)
-    with tempfile.TemporaryFile("w+") as log:
-        started = time.monotonic()
-        process = subprocess.Popen(command, stdout=log, stderr=log)
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds, process.returncode = time.monotonic() - started, os.waitstatus_to_exitcode(status)
-        if process.returncode:
-            log.seek(0)
-            raise RuntimeError(f"{' '.join(command)} failed:\n{log.read()}")
+    done = subprocess.run([sys.executable, stopwatch.__file__, *command], capture_output=True, text=True, check=False)
+    if done.returncode:
+        raise RuntimeError(f"{' '.join(command)} failed:\n{done.stderr}")
+    seconds, megabytes = map(float, done.stdout.split())
     summary = json.loads((out / "summary.json").read_text()) if out and (out / "summary.json").is_file() else {}
     print(
         f"  {seconds:.1f} s",
         *(f"{key} {summary[key]}" for key in ("objective", "bound") if key in summary),
         file=sys.stderr,
     )
-    return Run(seconds, usage.ru_maxrss / 1024, summary)
+    return Run(seconds, megabytes, summary)
 
 
 def check_plan(scenario: Path, result: Path) -> None:

@@ -8,8 +8,6 @@ from benchmarks.baseline import gap, monolithic, phases
 from benchmarks.harness import SCENARIOS, Table, check_plan, fairsky
 from fairsky.solve.compile import compile_kernels
 
-BASELINE_SECONDS = 20
-
 
 class Job(NamedTuple):
     """A scenario, a metric with its weight, a time limit, and what to reach in it."""
@@ -45,7 +43,7 @@ def tables(scratch: Path) -> Iterator[Table]:
     for job in JOBS:
         runs.append(fairsky("plan", *job.words, "--time-limit", job.seconds, out=scratch / "result"))
         check_plan(SCENARIOS / job.day, scratch / "result")
-    baseline = monolithic([(job.words, BASELINE_SECONDS) for job in JOBS], scratch)
+    baseline = monolithic([(job.words, job.seconds) for job in JOBS], scratch)
     columns = ["Day", "Fairness", "Goal", "Objective", "Bound", "Gap", "Cost", "Reversals", "Overtaking", "Seconds"]
     rows = [
         [
