@@ -105,13 +105,14 @@ class _Search:
         best = self._best
         if self._terms and not self._relaxation:
             self._relaxation, self._tangent = relax(best, self._terms, self._guide)
-        if relaxation := self._relaxation:
-            if not relaxation.settled or not turn.number:
-                self._tighten(relaxation, turn)
-                if not turn.last:
-                    return
-            if turn.last:
-                self._branch(_PROVABLE_ROWS, turn.clock)
+        if self._relaxation and not (self._relaxation.settled and turn.number):
+            self._tighten(self._relaxation, turn)
+            if not turn.last:
+                return
+        if self._relaxation and self._relaxation.settled and self._relaxation.model.height > _PROVABLE_ROWS:
+            self._relaxation, self._terms = None, []  # it has no more to give, and holds most of the memory
+        if turn.last:
+            self._branch(_PROVABLE_ROWS, turn.clock)
         self._find(turn, self._guide, self._tangent, timing, 1)
 
     def _tighten(self, relaxation: Relaxation, turn: _Round) -> None:
