@@ -8,6 +8,7 @@ from hypothesis import given
 import fairsky
 from fairsky.domain.settings import Settings
 from fairsky.model.network import Network
+from fairsky.model.ranks import require_ranks
 from fairsky.model.window import Window
 from fairsky.solve.clock import Clock
 from fairsky.solve.fair import bounding
@@ -62,7 +63,9 @@ def test_the_relaxation_comes_near_the_linear_optimum_from_below(fairness):
     relaxation, _ = bounding.relax(best, list(problem.terms), plain_guide(problem))
     for _ in range(60):
         relaxation.advance()
-    program = relaxation.program.relaxed()
+    model = problem.model()
+    require_ranks(model)
+    program = model.compile().relaxed()
     optimum = program.cost @ solve_highs(program) + program.offset
     assert 0.99 * optimum <= best.bound <= optimum + 1e-6
 

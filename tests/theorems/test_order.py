@@ -23,15 +23,11 @@ from fairsky.solve.highs import solve_highs
 from fairsky.testing import brute_force, is_integral, plans, scenarios
 from fairsky_plugins.fairness.airline import AirlineReversal
 from fairsky_plugins.fairness.order import Reversal
-from tests.builders import flight, scenario
+from tests.builders import flight, scenario, whole_model
 from tests.sabotage import refute, rows_changed, rows_dropped
 
 EVERYWHERE = Scope(None, ("S1", "S2"))
 PLANS = plans(scenarios(min_flights=6, max_flights=8, max_delay=4, capacities=False))
-
-
-def whole_model(day):
-    return Model(Window.whole(Network(day)))
 
 
 def reversible(model, queues=landing_queues):

@@ -11,7 +11,7 @@ from fairsky.plugins import Model, Network, Scope
 from fairsky.solve.highs import solve_highs
 from fairsky.testing.strategies import plans, scenarios, windows
 from fairsky_plugins.fairness.order import Overtaking, Reversal, SectorReversal
-from tests.builders import flight, scenario
+from tests.builders import flight, scenario, whole_model
 from tests.sabotage import refute, rows_changed
 
 EVERYWHERE = Scope(None, ("S1", "S2"))
@@ -61,7 +61,7 @@ def test_any_tighter_and_the_rows_would_cut_off_plans(family):
 
 @pytest.mark.parametrize("metric", [Reversal(), Overtaking()])
 def test_they_raise_the_relaxation_of_a_stormy_day(metric):
-    model = Model(Window.whole(Network(fairsky.synthetic_day(seed=1, flights=200))))
+    model = whole_model(fairsky.synthetic_day(seed=1, flights=200))
     model.objective += 10 * metric.formulate(model, EVERYWHERE)
     before = least(model)
     require_ranks(model)
@@ -70,7 +70,7 @@ def test_they_raise_the_relaxation_of_a_stormy_day(metric):
 
 def test_sectors_have_no_ranks():
     day = fairsky.synthetic_day(seed=1, flights=200)
-    model = Model(Window.whole(Network(day)))
+    model = whole_model(day)
     SectorReversal().formulate(model, Scope(None, tuple(name for name, kind in day.resources if kind == "sector")))
     height = model.height
     require_ranks(model)

@@ -42,8 +42,8 @@ def relax(best: Incumbent, terms: list[Term], guide: Guide) -> tuple[Relaxation,
     figures = [term.weight * term.formulate(model) for term in terms if not term.counts_order]
     model.objective = sum(figures, model.objective)
     proves = all(term.counts_order or term in terms for term in problem.terms)
-    relaxation = Relaxation(model, start, guide.prices, problem.unit, best.prove if proves else lambda bound: None)
-    relaxation.hold_back(range(unranked, height))
+    prove = best.prove if proves else lambda bound: None
+    relaxation = Relaxation(model, start, guide.prices, problem.unit, prove, late=range(unranked, height))
     if not figures:
         return relaxation, None
     tangent = Tangent(model, relaxation.program, sum(figures[1:], figures[0]), height, width)

@@ -21,9 +21,13 @@ class Relaxation:
     The working part has the rows that have been broken, the delays that some aircraft's cheapest day has had, and
     holding only where such a day has held. It is about a twentieth of the model. The bound is the Lagrangian one, with
     every aircraft's day solved exactly, so it holds however rough the duals are.
+
+    The `late` rows stay out of the early rounds, which then go faster and give those rows a good start.
     """
 
-    def __init__(self, model: Model, start: Ints, prices: Floats, unit: float, prove: Callable[[float], None]) -> None:
+    def __init__(
+        self, model: Model, start: Ints, prices: Floats, unit: float, prove: Callable[[float], None], late: range
+    ) -> None:
         self.model, self.program = model, model.compile()
         program, network = self.program, model.network
         self.x: Floats = np.clip(0.0, program.lower, program.upper)
@@ -38,12 +42,8 @@ class Relaxation:
         self._holds = network.holds(start)
         self._working: Flags = np.zeros(model.height, dtype=bool)
         self._motion: Floats = np.zeros(model.height)
-        self._late = range(0)
+        self._late = late
         self._prove()
-
-    def hold_back(self, rows: range) -> None:
-        """Leave out some rows in the early rounds, which then go faster and give those rows a good start."""
-        self._late = rows
 
     @property
     def prices(self) -> Floats:
