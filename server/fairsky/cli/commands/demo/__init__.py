@@ -23,3 +23,4 @@ def command(out: Path, flights: int, seed: int) -> None:
         play(synthetic_day(seed, flights), folder)
     click.echo(f"\nDone in {console.elapsed():.0f} s. Open {out / 'report.html'} in a browser.")
     click.echo(f"The day is in {out / 'day'}, and its last plan in {out / 'result'}.")
+    click.echo(f"That plan is for {out / 'result' / 'scenario'}: the day with the airlines' changes and the new storm.")
