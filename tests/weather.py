@@ -2,7 +2,7 @@
 
 from hypothesis import strategies as st
 
-from fairsky.domain.weather import Weather
+from fairsky.domain.day.weather import Weather
 from fairsky.testing import scenarios
 from fairsky.testing.weather import fronts
 from tests.builders import at, flight, scenario

@@ -14,7 +14,7 @@ from pathlib import Path
 import fairsky
 from benchmarks.harness import SCENARIOS, Table, check_plan
 from fairsky.cli.console import percent
-from fairsky.stages.moves import comparison
+from fairsky.steps.moves import comparison
 
 _NEWS = [
     ("ATL arrivals at 60% for 3 h", "ATL:arrival=60%@20:00/3h"),

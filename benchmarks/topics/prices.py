@@ -10,16 +10,17 @@ import numpy as np
 
 import fairsky
 from benchmarks.harness import SCENARIOS, Table
-from fairsky.domain.plan import Plan
+from fairsky.domain.plan.plan import Plan
 from fairsky.model.network import Network
 from fairsky.model.window import Window
 from fairsky.plugins.registry import registry
+from fairsky.plugins.terms import fairness_terms
 from fairsky.solve.clock import Clock
 from fairsky.solve.compile import compile_kernels
 from fairsky.solve.fair.bounding import relax
 from fairsky.solve.incumbent import Incumbent
 from fairsky.solve.plain.search import relax_and_round
-from fairsky.solve.problem import Problem, fairness_terms
+from fairsky.solve.problem import Problem
 
 SETTINGS: list[dict[str, float]] = [
     {},

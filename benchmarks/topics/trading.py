@@ -7,7 +7,7 @@ from pathlib import Path
 
 from benchmarks.harness import SCENARIOS, Table, check_plan, fairsky
 from fairsky import Capacities, Offer, Plan, load, load_plan, on_time_offers, trade
-from fairsky.domain.offer import Objective
+from fairsky.domain.plan.offer import Objective
 
 _RUNS = [
     ("hubs", "offers.csv", "most", "monotone", "32, proven"),

@@ -7,56 +7,56 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from fairsky.domain.capacity import Capacities as Capacities
-    from fairsky.domain.capacity import Rate as Rate
-    from fairsky.domain.capacity import Resource as Resource
-    from fairsky.domain.change import Change as Change
+    from fairsky.domain.day.capacity import Capacities as Capacities
+    from fairsky.domain.day.capacity import Rate as Rate
+    from fairsky.domain.day.capacity import Resource as Resource
+    from fairsky.domain.day.change import Change as Change
+    from fairsky.domain.day.flight import Flight as Flight
+    from fairsky.domain.day.program import Program as Program
+    from fairsky.domain.day.scenario import Scenario as Scenario
+    from fairsky.domain.day.weather import Weather as Weather
     from fairsky.domain.errors import FairskyError as FairskyError
     from fairsky.domain.errors import InputError as InputError
     from fairsky.domain.errors import InputWarning as InputWarning
-    from fairsky.domain.flight import Flight as Flight
-    from fairsky.domain.frontier import Frontier as Frontier
-    from fairsky.domain.offer import Offer as Offer
-    from fairsky.domain.plan import Plan as Plan
-    from fairsky.domain.policy import Policy as Policy
-    from fairsky.domain.program import Program as Program
-    from fairsky.domain.result import Result as Result
-    from fairsky.domain.scenario import Scenario as Scenario
-    from fairsky.domain.simulation import Simulation as Simulation
-    from fairsky.domain.weather import Weather as Weather
-    from fairsky.files.bts import import_bts as import_bts
-    from fairsky.files.changes import load_changes as load_changes
-    from fairsky.files.dialect import reading as reading
-    from fairsky.files.frontier import save_frontier as save_frontier
+    from fairsky.domain.plan.offer import Offer as Offer
+    from fairsky.domain.plan.plan import Plan as Plan
+    from fairsky.domain.results.policy import Policy as Policy
+    from fairsky.domain.results.result import Result as Result
+    from fairsky.files.day.scenario import load as load
+    from fairsky.files.day.scenario import save_scenario as save_scenario
+    from fairsky.files.day.weather import load_weather as load_weather
     from fairsky.files.model import save_model as save_model
-    from fairsky.files.offers import load_offers as load_offers
-    from fairsky.files.offers import save_offers as save_offers
-    from fairsky.files.policy import load_policy as load_policy
-    from fairsky.files.policy import save_policy as save_policy
-    from fairsky.files.result import load_plan as load_plan
-    from fairsky.files.result import save as save
-    from fairsky.files.scenario import load as load
-    from fairsky.files.scenario import save_scenario as save_scenario
-    from fairsky.files.synthetic import synthetic_day as synthetic_day
-    from fairsky.files.weather import load_weather as load_weather
+    from fairsky.files.plan.changes import load_changes as load_changes
+    from fairsky.files.plan.offers import load_offers as load_offers
+    from fairsky.files.plan.offers import save_offers as save_offers
+    from fairsky.files.plan.policy import load_policy as load_policy
+    from fairsky.files.plan.policy import save_policy as save_policy
+    from fairsky.files.plan.result import load_plan as load_plan
+    from fairsky.files.plan.result import save as save
+    from fairsky.files.table.dialect import reading as reading
+    from fairsky.importers.bts.day import import_bts as import_bts
+    from fairsky.importers.synthetic import synthetic_day as synthetic_day
+    from fairsky.jobs import Executor as Executor
     from fairsky.report.page import write_report as write_report
-    from fairsky.solve.executor import Executor as Executor
+    from fairsky.research.frontier.curve import Frontier as Frontier
+    from fairsky.research.frontier.folder import save_frontier as save_frontier
+    from fairsky.research.frontier.search import fairest_within as fairest_within
+    from fairsky.research.frontier.search import frontier as frontier
+    from fairsky.research.restarts import best_of as best_of
+    from fairsky.research.simulation.play import simulate as simulate
+    from fairsky.research.simulation.scores import Simulation as Simulation
+    from fairsky.research.study.runs import study as study
     from fairsky.stages.adapt import adapt as adapt
     from fairsky.stages.allocate import plan as plan
     from fairsky.stages.allocate import rbs as rbs
     from fairsky.stages.compress import compress as compress
     from fairsky.stages.formulate import formulate as formulate
-    from fairsky.stages.frontier import fairest_within as fairest_within
-    from fairsky.stages.frontier import frontier as frontier
     from fairsky.stages.observe import observe as observe
     from fairsky.stages.offers import on_time_offers as on_time_offers
     from fairsky.stages.override import freeze as freeze
     from fairsky.stages.override import set_slot as set_slot
-    from fairsky.stages.restarts import best_of as best_of
     from fairsky.stages.revise import revise as revise
     from fairsky.stages.robust import robust as robust
-    from fairsky.stages.simulate import simulate as simulate
-    from fairsky.stages.study import study as study
     from fairsky.stages.substitute import apply_changes as apply_changes
     from fairsky.stages.substitute import hold as hold
     from fairsky.stages.substitute import substitute as substitute
@@ -64,59 +64,59 @@ if TYPE_CHECKING:
     from fairsky.stages.trade import trade as trade
 
 _HOMES = {
-    "Capacities": "domain.capacity",
-    "Change": "domain.change",
-    "Executor": "solve.executor",
+    "Capacities": "domain.day.capacity",
+    "Change": "domain.day.change",
+    "Executor": "jobs",
     "FairskyError": "domain.errors",
-    "Flight": "domain.flight",
-    "Frontier": "domain.frontier",
+    "Flight": "domain.day.flight",
+    "Frontier": "research.frontier.curve",
     "InputError": "domain.errors",
     "InputWarning": "domain.errors",
-    "Offer": "domain.offer",
-    "Plan": "domain.plan",
-    "Policy": "domain.policy",
-    "Program": "domain.program",
-    "Rate": "domain.capacity",
-    "Resource": "domain.capacity",
-    "Result": "domain.result",
-    "Scenario": "domain.scenario",
-    "Simulation": "domain.simulation",
-    "Weather": "domain.weather",
+    "Offer": "domain.plan.offer",
+    "Plan": "domain.plan.plan",
+    "Policy": "domain.results.policy",
+    "Program": "domain.day.program",
+    "Rate": "domain.day.capacity",
+    "Resource": "domain.day.capacity",
+    "Result": "domain.results.result",
+    "Scenario": "domain.day.scenario",
+    "Simulation": "research.simulation.scores",
+    "Weather": "domain.day.weather",
     "adapt": "stages.adapt",
     "apply_changes": "stages.substitute",
-    "best_of": "stages.restarts",
+    "best_of": "research.restarts",
     "compress": "stages.compress",
-    "fairest_within": "stages.frontier",
+    "fairest_within": "research.frontier.search",
     "formulate": "stages.formulate",
     "freeze": "stages.override",
-    "frontier": "stages.frontier",
+    "frontier": "research.frontier.search",
     "hold": "stages.substitute",
-    "import_bts": "files.bts",
-    "load": "files.scenario",
-    "load_changes": "files.changes",
-    "load_offers": "files.offers",
-    "load_plan": "files.result",
-    "load_policy": "files.policy",
-    "load_weather": "files.weather",
+    "import_bts": "importers.bts.day",
+    "load": "files.day.scenario",
+    "load_changes": "files.plan.changes",
+    "load_offers": "files.plan.offers",
+    "load_plan": "files.plan.result",
+    "load_policy": "files.plan.policy",
+    "load_weather": "files.day.weather",
     "observe": "stages.observe",
     "on_time_offers": "stages.offers",
     "plan": "stages.allocate",
     "rbs": "stages.allocate",
-    "reading": "files.dialect",
+    "reading": "files.table.dialect",
     "revise": "stages.revise",
     "robust": "stages.robust",
-    "save": "files.result",
-    "save_frontier": "files.frontier",
+    "save": "files.plan.result",
+    "save_frontier": "research.frontier.folder",
     "save_model": "files.model",
-    "save_offers": "files.offers",
-    "save_policy": "files.policy",
-    "save_scenario": "files.scenario",
+    "save_offers": "files.plan.offers",
+    "save_policy": "files.plan.policy",
+    "save_scenario": "files.day.scenario",
     "set_slot": "stages.override",
-    "simulate": "stages.simulate",
-    "study": "stages.study",
+    "simulate": "research.simulation.play",
+    "study": "research.study.runs",
     "substitute": "stages.substitute",
     "swap": "stages.substitute",
-    "synthetic_day": "files.synthetic",
+    "synthetic_day": "importers.synthetic",
     "trade": "stages.trade",
     "write_report": "report.page",
 }

@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from fairsky.files.scenario import save_scenario
+from fairsky.files.day.scenario import save_scenario
 from tests.builders import at, flight, scenario
 from tests.files.test_model import read_back
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 import fairsky
-from fairsky.files.scenario import save_scenario
+from fairsky.files.day.scenario import save_scenario
 from tests.builders import at, flight
 from tests.stages.queues import landings, queue
 

@@ -3,7 +3,7 @@ import json
 import pytest
 
 from fairsky import load
-from fairsky.files.synthetic import synthetic_day
+from fairsky.importers.synthetic import synthetic_day
 
 
 @pytest.fixture

@@ -4,9 +4,9 @@ import json
 import pytest
 
 from fairsky import rbs, save, save_offers
-from fairsky.files.plan import write_plan
-from fairsky.files.scenario import write_scenario
-from fairsky.files.synthetic import synthetic_day
+from fairsky.files.day.scenario import write_scenario
+from fairsky.files.plan.delays import write_plan
+from fairsky.importers.synthetic import synthetic_day
 from tests.trading import offer, two_hubs
 
 

@@ -5,7 +5,7 @@ import shutil
 import pytest
 import tomli_w
 
-from fairsky.files.scenario import write_scenario
+from fairsky.files.day.scenario import write_scenario
 from tests.builders import at
 from tests.weather import FOG, queue
 

@@ -5,7 +5,7 @@ from contextlib import ExitStack
 
 import pytest
 
-from fairsky.files.scenario import save_scenario
+from fairsky.files.day.scenario import save_scenario
 from fairsky.service.launch import launch
 from fairsky_client import Client
 from tests.builders import flight, scenario

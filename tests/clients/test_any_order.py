@@ -17,7 +17,7 @@ from hypothesis.stateful import (
 )
 
 import fairsky
-from fairsky.files.scenario import save_scenario
+from fairsky.files.day.scenario import save_scenario
 from fairsky_client import Offer, errors
 from fairsky_client.records import TradingRules
 from tests.builders import at, flight, scenario

@@ -6,7 +6,7 @@ from datetime import timedelta
 import pytest
 
 import fairsky
-from fairsky.files.scenario import save_scenario
+from fairsky.files.day.scenario import save_scenario
 from fairsky.service.launch import launch
 from fairsky_client import AsyncClient, Client, Offer, errors
 from fairsky_client.records import Capacity, Change, ControlScope, Flight, TradingRules

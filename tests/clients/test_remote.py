@@ -7,7 +7,7 @@ import stat
 import pytest
 
 import fairsky
-from fairsky.files.scenario import save_scenario
+from fairsky.files.day.scenario import save_scenario
 from tests.builders import flight, scenario
 
 FRONTS = """[[front]]

@@ -8,8 +8,8 @@ from urllib.parse import unquote
 
 import pytest
 
-from fairsky.files.scenario import save_scenario
-from fairsky.files.synthetic import synthetic_day
+from fairsky.files.day.scenario import save_scenario
+from fairsky.importers.synthetic import synthetic_day
 from fairsky.plugins.registry import registry
 from tests.docs.public_api import commands, flags
 

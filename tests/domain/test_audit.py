@@ -6,10 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fairsky import Plan, Resource
-from fairsky.domain.audit import audit, violations
+from fairsky.domain.audit.rules import audit, violations
+from fairsky.domain.day.traffic import Hotspot, hotspots, traffic
 from fairsky.domain.errors import AuditError
-from fairsky.domain.figures import airline_figures, figures
-from fairsky.domain.traffic import Hotspot, hotspots, traffic
+from fairsky.domain.results.figures import airline_figures, figures
 from tests.builders import at, flight, scenario
 
 DAY = scenario(

@@ -3,8 +3,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fairsky import Capacities, InputError, Rate, Resource
-from fairsky.domain.capacity import share_of
-from fairsky.domain.cut import Cut
+from fairsky.domain.day.capacity import share_of
+from fairsky.domain.day.cut import Cut
 from tests.builders import flight, scenario
 
 ORD = Resource("ORD", "arrival")

@@ -2,9 +2,9 @@ from dataclasses import replace
 
 import pytest
 
-from fairsky.domain.program import Program
-from fairsky.domain.settings import Settings
-from fairsky.domain.trades import new_reversals, trade_violations
+from fairsky.domain.audit.trades import new_reversals, trade_violations
+from fairsky.domain.day.program import Program
+from fairsky.domain.plan.settings import Settings
 from tests.builders import at, flight, scenario
 from tests.trading import one_free_slot, planned
 

@@ -12,11 +12,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fairsky import InputError, load, rbs
-from fairsky.domain.cut import Cut
-from fairsky.files.bts import import_bts
-from fairsky.files.plan import read_delays, write_plan
-from fairsky.files.scenario import save_scenario
-from fairsky.files.table import read_table, write_table
+from fairsky.domain.day.cut import Cut
+from fairsky.files.day.scenario import save_scenario
+from fairsky.files.plan.delays import read_delays, write_plan
+from fairsky.files.table.table import read_table, write_table
+from fairsky.importers.bts.day import import_bts
 from tests.builders import flight, scenario
 
 DAY = scenario(

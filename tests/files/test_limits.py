@@ -6,10 +6,10 @@ import openpyxl
 import pytest
 
 from fairsky import InputError
-from fairsky.domain.limits import MAX_FLIGHTS
-from fairsky.files.flights import read_flights
-from fairsky.files.source import MEGABYTE
-from fairsky.files.table import TABLE_BOUNDS, read_table
+from fairsky.domain.day.limits import MAX_FLIGHTS
+from fairsky.files.day.flights import read_flights
+from fairsky.files.table.source import MEGABYTE
+from fairsky.files.table.table import TABLE_BOUNDS, read_table
 from fairsky.files.toml import read_toml
 
 

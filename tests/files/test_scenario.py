@@ -6,10 +6,10 @@ import pytest
 
 from fairsky import InputError, Resource, load
 from fairsky.domain.errors import InputWarning
-from fairsky.files.capacities import read_capacities, read_rates
-from fairsky.files.flights import read_flights
-from fairsky.files.plan import read_delays
-from fairsky.files.scenario import save_scenario
+from fairsky.files.day.capacities import read_capacities, read_rates
+from fairsky.files.day.flights import read_flights
+from fairsky.files.day.scenario import save_scenario
+from fairsky.files.plan.delays import read_delays
 from tests.builders import at, flight, scenario
 
 DAY = scenario(

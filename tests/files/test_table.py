@@ -8,8 +8,8 @@ import openpyxl
 import pytest
 
 from fairsky.domain.errors import InputError, InputWarning
-from fairsky.files.dialect import reading
-from fairsky.files.table import read_table, write_table
+from fairsky.files.table.dialect import reading
+from fairsky.files.table.table import read_table, write_table
 
 CLEAN = "flight,due_time,weight\nZoë1,2008-04-22T19:15Z,1.5\nB2,2008-04-22T07:05Z,1200\n"
 EXPECTED = [

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fairsky.domain.audit import violations
+from fairsky.domain.audit.rules import violations
 from fairsky.model.window import Window
 from fairsky.plugins import Model, Network, Plan
 from fairsky.solve.highs import solve_highs

@@ -3,7 +3,7 @@ from textwrap import dedent
 
 import pytest
 
-from fairsky.files.scenario import save_scenario
+from fairsky.files.day.scenario import save_scenario
 from fairsky.plugins.registry import registry
 from tests.builders import flight, scenario
 

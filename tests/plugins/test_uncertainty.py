@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given, settings
 
 from fairsky import InputError, Resource
+from fairsky.domain.day.weather import Weather
 from fairsky.domain.errors import PluginError
-from fairsky.domain.weather import Weather
 from fairsky.plugins import ListedSet, Outcome
 from fairsky.plugins.forecast import Forecast
 from fairsky.testing.weather import check_uncertainty_set

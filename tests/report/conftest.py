@@ -3,9 +3,9 @@ from dataclasses import replace
 import pytest
 
 from fairsky import Plan, Result
-from fairsky.domain.frontier import Frontier, Point
-from fairsky.domain.result import Sheet
-from fairsky.domain.simulation import Simulation, Trial
+from fairsky.domain.results.result import Sheet
+from fairsky.research.frontier.curve import Frontier, Point
+from fairsky.research.simulation.scores import Simulation, Trial
 from tests.builders import flight, scenario
 
 HOSTILE = '</script><img src=x onerror="window.hacked=1"><b>=1+1 %{x}'

@@ -6,11 +6,11 @@ from dataclasses import replace
 import pytest
 
 from fairsky import Plan, Result, save
-from fairsky.files.frontier import save_frontier
-from fairsky.files.plan import write_plan
-from fairsky.files.scenario import save_scenario
+from fairsky.files.day.scenario import save_scenario
+from fairsky.files.plan.delays import write_plan
 from fairsky.report import write_report
 from fairsky.report.places import locate
+from fairsky.research.frontier.folder import save_frontier
 from tests.builders import flight, scenario
 
 

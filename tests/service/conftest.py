@@ -7,13 +7,13 @@ from types import SimpleNamespace
 import pytest
 import sqlalchemy
 
+from fairsky.jobs import Executor
 from fairsky.service.launch import TOKEN_FILE, launch
 from fairsky.service.limits import Limits
 from fairsky.service.listening import Endpoint
 from fairsky.service.server import serving
 from fairsky.service.state import open_state
 from fairsky.service.telemetry import Telemetry
-from fairsky.solve.executor import Executor
 from tests.service.wire import Caller, connect, queue_day, until
 
 

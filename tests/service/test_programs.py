@@ -4,8 +4,8 @@ from dataclasses import replace
 import pytest
 
 import fairsky
-from fairsky.files.scenario import save_scenario
-from fairsky.files.synthetic import synthetic_day
+from fairsky.files.day.scenario import save_scenario
+from fairsky.importers.synthetic import synthetic_day
 from fairsky_client.v1.plan_pb2 import EVENT_KIND_REVISION
 from tests.builders import at
 from tests.service.wire import HOUR, queue_day, refused, request, upload

@@ -10,10 +10,10 @@ from alembic.migration import MigrationContext
 from sqlalchemy import func, select, text
 
 import fairsky
-from fairsky.domain.change import Change
+from fairsky.domain.day.change import Change
 from fairsky.domain.errors import InputError
-from fairsky.domain.plan import Plan
-from fairsky.files.synthetic import synthetic_day
+from fairsky.domain.plan.plan import Plan
+from fairsky.importers.synthetic import synthetic_day
 from fairsky.service.errors import RefusalError
 from fairsky.service.storage import programs, schema, tokens
 from fairsky.service.storage.database import Database

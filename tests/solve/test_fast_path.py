@@ -6,10 +6,11 @@ import pytest
 from hypothesis import given
 
 import fairsky
-from fairsky.domain.settings import Settings
+from fairsky.domain.plan.settings import Settings
 from fairsky.model.network import Network
 from fairsky.model.ranks import require_ranks
 from fairsky.model.window import Window
+from fairsky.plugins.terms import fairness_terms
 from fairsky.solve.clock import Clock
 from fairsky.solve.fair import bounding
 from fairsky.solve.highs import solve_highs
@@ -17,7 +18,7 @@ from fairsky.solve.incumbent import Incumbent
 from fairsky.solve.local.annealing import Annealing
 from fairsky.solve.plain.search import relax_and_round
 from fairsky.solve.pricing import Pricing
-from fairsky.solve.problem import Problem, fairness_terms
+from fairsky.solve.problem import Problem
 from fairsky.testing import scenarios
 
 DAY = fairsky.synthetic_day(seed=3, flights=300)

@@ -6,7 +6,7 @@ from datetime import timedelta
 
 from hypothesis import strategies as st
 
-from fairsky.domain.change import Change
+from fairsky.domain.day.change import Change
 from fairsky.stages.allocate import rbs
 from tests.builders import at, flight, scenario
 

@@ -3,10 +3,10 @@ from dataclasses import replace
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fairsky.domain.audit import violations
-from fairsky.domain.change import Change
-from fairsky.domain.program import Program
-from fairsky.domain.reasons import reason
+from fairsky.domain.audit.rules import violations
+from fairsky.domain.day.change import Change
+from fairsky.domain.day.program import Program
+from fairsky.domain.results.reasons import reason
 from fairsky.stages.allocate import rbs
 from fairsky.stages.compress import compress
 from fairsky.stages.override import freeze

@@ -4,7 +4,7 @@ import pytest
 
 from fairsky import InputError, on_time_offers
 from fairsky.domain.errors import InputWarning
-from fairsky.domain.offer import check_offers
+from fairsky.domain.plan.offer import check_offers
 from tests.builders import flight, scenario
 from tests.trading import offer, planned
 

@@ -1,8 +1,8 @@
 import pytest
 
 from fairsky import InputError
-from fairsky.domain.change import Change, UnflyableError
-from fairsky.domain.reasons import reason
+from fairsky.domain.day.change import Change, UnflyableError
+from fairsky.domain.results.reasons import reason
 from fairsky.stages.compress import compress
 from fairsky.stages.override import freeze, set_slot
 from fairsky.stages.substitute import apply_changes, hold

@@ -5,15 +5,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fairsky import InputError
-from fairsky.domain.audit import violations
-from fairsky.domain.change import Change
+from fairsky.domain.audit.rules import violations
+from fairsky.domain.day.change import Change
+from fairsky.domain.day.program import Program
 from fairsky.domain.errors import InputWarning
-from fairsky.domain.program import Program
 from fairsky.model.network import Network
-from fairsky.solve.program import program_window
 from fairsky.stages.allocate import plan, rbs
 from fairsky.stages.override import set_slot
 from fairsky.stages.substitute import apply_changes
+from fairsky.steps.frame import program_window
 from fairsky.testing import scenarios
 from tests.builders import at, flight, scenario
 from tests.stages.queues import landings, queue

@@ -7,9 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fairsky import Capacities, InputError, Plan, Rate
-from fairsky.domain.audit import flight_violations, overloads, violations
-from fairsky.domain.change import Change
-from fairsky.domain.program import Program
+from fairsky.domain.audit.rules import flight_violations, overloads, violations
+from fairsky.domain.day.change import Change
+from fairsky.domain.day.program import Program
 from fairsky.stages.allocate import plan, rbs
 from fairsky.stages.override import freeze
 from fairsky.stages.revise import revise

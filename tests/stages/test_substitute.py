@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fairsky import InputError, Plan
-from fairsky.domain.audit import violations
-from fairsky.domain.change import Change, OwnershipError, UnflyableError
-from fairsky.domain.reasons import reason
+from fairsky.domain.audit.rules import violations
+from fairsky.domain.day.change import Change, OwnershipError, UnflyableError
+from fairsky.domain.results.reasons import reason
 from fairsky.stages.allocate import rbs
 from fairsky.stages.override import freeze
 from fairsky.stages.substitute import apply_changes, hold, substitute, swap

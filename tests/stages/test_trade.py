@@ -4,10 +4,10 @@ from dataclasses import replace
 import pytest
 
 from fairsky import InputError, trade
+from fairsky.domain.day.program import Program
 from fairsky.domain.errors import AuditError, PluginError
-from fairsky.domain.program import Program
-from fairsky.domain.reasons import reason
-from fairsky.domain.settings import Scope, Settings
+from fairsky.domain.plan.settings import Scope, Settings
+from fairsky.domain.results.reasons import reason
 from tests.builders import at, flight, scenario
 from tests.trading import executed, offer, one_free_slot, open_sky, planned, two_hubs
 

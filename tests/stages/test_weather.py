@@ -6,19 +6,19 @@ import pytest
 from hypothesis import given, settings
 
 from fairsky import Capacities, InputError, Rate, Resource, plan
-from fairsky.domain.audit import violations
-from fairsky.domain.change import Change
+from fairsky.domain.audit.rules import violations
+from fairsky.domain.day.change import Change
+from fairsky.domain.day.weather import parting
 from fairsky.domain.errors import AuditError, InputWarning
-from fairsky.domain.policy import audit_tree, history
-from fairsky.domain.weather import parting
-from fairsky.files.policy import policy_from_data, policy_to_data
+from fairsky.domain.results.policy import audit_tree, history
+from fairsky.files.plan.policy import policy_from_data, policy_to_data
+from fairsky.jobs import Executor
 from fairsky.plugins.forecast import Forecast
-from fairsky.solve.executor import Executor
+from fairsky.research.simulation.play import simulate
 from fairsky.solve.weather import restriction
 from fairsky.stages.adapt import adapt
 from fairsky.stages.observe import observe
 from fairsky.stages.robust import robust
-from fairsky.stages.simulate import simulate
 from fairsky.stages.substitute import apply_changes
 from fairsky_plugins.uncertainty.fronts import FrontSet
 from tests.builders import at, flight, scenario

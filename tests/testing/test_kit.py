@@ -7,8 +7,8 @@ import pytest
 from hypothesis import find, given, settings
 
 from fairsky import InputError, Plan
-from fairsky.domain.audit import violations
-from fairsky.domain.figures import figures
+from fairsky.domain.audit.rules import violations
+from fairsky.domain.results.figures import figures
 from fairsky.testing import brute_force, check_fairness_metric, plans, scenarios
 from fairsky.testing.enumeration import ways
 from fairsky_plugins.fairness.order import Reversal

@@ -12,16 +12,17 @@ import pytest
 from hypothesis import assume, given, note, settings
 from hypothesis import strategies as st
 
-from fairsky.domain.audit import violations
+from fairsky.domain.audit.rules import violations
 from fairsky.domain.errors import NoPlanError
-from fairsky.domain.settings import Settings
+from fairsky.domain.plan.settings import Settings
 from fairsky.model.window import Window
 from fairsky.plugins import Network, Plan
 from fairsky.plugins.registry import registry
+from fairsky.plugins.terms import Term, fairness_terms
 from fairsky.solve.clock import Clock
 from fairsky.solve.engine import solve
 from fairsky.solve.highs import solve_highs
-from fairsky.solve.problem import Problem, Term, fairness_terms
+from fairsky.solve.problem import Problem
 from fairsky.testing import brute_force, plans, scenarios
 from fairsky.testing.describe import describe_scenario
 from fairsky.testing.strategies import scopes, windows

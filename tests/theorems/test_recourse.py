@@ -9,9 +9,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import sparse
 
-from fairsky.domain.audit import violations
-from fairsky.domain.plan import Plan
-from fairsky.domain.weather import FOREVER
+from fairsky.domain.audit.rules import violations
+from fairsky.domain.day.weather import FOREVER
+from fairsky.domain.plan.plan import Plan
 from fairsky.model.linear import LinearProgram, Matrices
 from fairsky.model.monotone import Model
 from fairsky.model.network import Network

@@ -9,12 +9,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fairsky import trade
-from fairsky.domain.trades import new_reversals
+from fairsky.domain.audit.trades import new_reversals
 from fairsky.plugins.registry import registry
 from fairsky.solve.highs import solve_highs
 from fairsky.solve.trading.book import Book
+from fairsky.solve.trading.formulation import Round, TradeModel
 from fairsky.solve.trading.goal import Goal
-from fairsky.solve.trading.program import Round, TradeModel
 from fairsky.stages.trade import trading_program
 from fairsky.testing import contains, is_integral
 from fairsky.testing.trading import check_trading_model, least_cost, rounds, subsets

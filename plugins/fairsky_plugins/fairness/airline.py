@@ -4,7 +4,7 @@ from collections import Counter
 
 import numpy as np
 
-from fairsky.domain.figures import deviation, landings, reversals
+from fairsky.domain.results.figures import deviation, landings, reversals
 from fairsky.model.pairs import Pairs, exact_reversal_variables, landing_queues
 from fairsky.plugins import Expr, Model, Plan, Scope
 

@@ -3,7 +3,7 @@
 import warnings
 
 from fairsky.domain.errors import InputWarning
-from fairsky.domain.figures import disorder, entries, landings
+from fairsky.domain.results.figures import disorder, entries, landings
 from fairsky.model.pairs import Pairs, entry_queues, landing_queues, overtaking_variables, reversal_variables
 from fairsky.plugins import Expr, Model, Network, Plan, Queues, Scope
 

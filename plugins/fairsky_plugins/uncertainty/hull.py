@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fairsky import Scenario
-from fairsky.domain.capacity import share_of
-from fairsky.domain.weather import FOREVER
+from fairsky.domain.day.capacity import share_of
+from fairsky.domain.day.weather import FOREVER
 from fairsky.plugins import Expr, Polyhedron
 from fairsky_plugins.uncertainty.front import Front, Phase
 

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from fairsky import Capacities, Resource
-from fairsky.domain.capacity import share_of
-from fairsky.domain.weather import parting, spliced
+from fairsky.domain.day.capacity import share_of
+from fairsky.domain.day.weather import parting, spliced
 from fairsky_plugins.uncertainty.front import Front, Phase, Strike, struck
 
 

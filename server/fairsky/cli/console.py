@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 if TYPE_CHECKING:
-    from fairsky.domain.result import Result
+    from fairsky.domain.results.result import Result
     from fairsky.solve.clock import Progress
 
 _FINISHING_SECONDS, _FINISHING_SECONDS_PER_FLIGHT = 0.3, 1.5e-4
@@ -55,7 +55,7 @@ def solving(time_limit: float, flights: int) -> Iterator[dict[str, Any]]:
 
 def deliver(result: "Result", out: Path) -> None:
     """Save a result, say what it is, and exit 1 if it is overloaded."""
-    from fairsky.files.result import save
+    from fairsky.files.plan.result import save
 
     phases = {"reading": round(elapsed() - result.seconds, 3), **result.details.get("phases", {})}
     summary = save(replace(result, seconds=elapsed(), details={**result.details, "phases": phases}), out)

@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from fairsky.files.dialect import reading
+from fairsky.files.table.dialect import reading
 
 
 def _settle(context: click.Context, parameter: click.Parameter, value: Any) -> None:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import click
 
 if TYPE_CHECKING:
-    from fairsky.domain.program import Program
+    from fairsky.domain.day.program import Program
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 PATH = click.Path(path_type=Path)
@@ -173,7 +173,7 @@ def program(command: Callable[..., None]) -> Callable[..., None]:
 
     @wraps(command)
     def gathered(**arguments: Any) -> None:
-        from fairsky.domain.program import Program
+        from fairsky.domain.day.program import Program
 
         given = {name: value for name in _PROGRAM if (value := arguments.pop(name)) is not None}
         command(program=Program(**given) if given else None, **arguments)
@@ -186,6 +186,6 @@ def program(command: Callable[..., None]) -> Callable[..., None]:
 
 def as_of(chosen: "Program | None", time: datetime | None) -> "Program | None":
     """A program in which the flights that have left by `time` are exempt."""
-    from fairsky.domain.program import Program
+    from fairsky.domain.day.program import Program
 
     return replace(chosen or Program(), now=time) if time else chosen

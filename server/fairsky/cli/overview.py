@@ -2,8 +2,8 @@
 
 from collections import Counter
 
-from fairsky.domain.scenario import Scenario
-from fairsky.domain.traffic import Hotspot
+from fairsky.domain.day.scenario import Scenario
+from fairsky.domain.day.traffic import Hotspot
 
 
 def describe(scenario: Scenario) -> str:

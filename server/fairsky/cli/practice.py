@@ -8,8 +8,8 @@ import click
 from fairsky.cli import console, options
 
 if TYPE_CHECKING:
-    from fairsky.domain.plan import Plan
-    from fairsky.domain.result import Result
+    from fairsky.domain.plan.plan import Plan
+    from fairsky.domain.results.result import Result
 
 _SHOWN = 5
 
@@ -21,9 +21,9 @@ def arguments(command: options.Command) -> options.Command:
 
 def plan_in_force(scenario: Path, plan_file: Path, out: Path) -> "Plan":
     """Read the plan to change, once it is clear that the result can be written."""
+    from fairsky.files.day.scenario import load
     from fairsky.files.folder import check_output
-    from fairsky.files.result import load_plan
-    from fairsky.files.scenario import load
+    from fairsky.files.plan.result import load_plan
 
     check_output(out)
     return load_plan(plan_file, load(scenario))

@@ -5,11 +5,11 @@ from datetime import date, datetime, time
 from pathlib import Path
 from typing import Any
 
+from fairsky.domain.day.limits import SETTINGS, setting_faults
 from fairsky.domain.errors import Fault, InputError, suggestion
-from fairsky.domain.limits import SETTINGS, setting_faults
-from fairsky.files.cells import Notation
-from fairsky.files.dialect import AmbiguousError, warn
-from fairsky.files.source import Bounds, open_text, readable, refuse
+from fairsky.files.table.cells import Notation
+from fairsky.files.table.dialect import AmbiguousError, warn
+from fairsky.files.table.source import Bounds, open_text, readable, refuse
 
 TOML_BOUNDS = Bounds(megabytes=1, rows=50_000)
 _KEYS = ("start", *SETTINGS, "description")

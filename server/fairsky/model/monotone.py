@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fairsky.domain.flight import Flight
+from fairsky.domain.day.flight import Flight
 from fairsky.model.arrays import Flags, Floats, Ints, spans
 from fairsky.model.expression import Expr
 from fairsky.model.linear import LinearProgram

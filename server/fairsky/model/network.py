@@ -5,8 +5,8 @@ from itertools import chain, pairwise
 
 import numpy as np
 
-from fairsky.domain.flight import Flight
-from fairsky.domain.scenario import Delays, Scenario
+from fairsky.domain.day.flight import Flight
+from fairsky.domain.day.scenario import Delays, Scenario
 from fairsky.model.arrays import Flags, Floats, Ints
 
 UNLIMITED = 2**30

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fairsky.domain.settings import Scope
+from fairsky.domain.plan.settings import Scope
 from fairsky.model.arrays import Ints, spans
 from fairsky.model.expression import Expr
 from fairsky.model.linear import Labels

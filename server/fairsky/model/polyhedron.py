@@ -8,7 +8,7 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from fairsky.domain.capacity import Cell
+from fairsky.domain.day.capacity import Cell
 from fairsky.model.arrays import Floats, Ints
 from fairsky.model.expression import Constraint, Expr
 from fairsky.model.linear import LinearProgram, Matrices

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from fairsky.domain.capacity import Capacities
-from fairsky.domain.weather import forks
+from fairsky.domain.day.capacity import Capacities
+from fairsky.domain.day.weather import forks
 from fairsky.model.arrays import Flags, Floats, Ints
 from fairsky.model.linear import Matrices
 from fairsky.model.monotone import Model

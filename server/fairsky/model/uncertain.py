@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from fairsky.domain.capacity import Capacities, Cell
-from fairsky.domain.weather import differences
+from fairsky.domain.day.capacity import Capacities, Cell
+from fairsky.domain.day.weather import differences
 from fairsky.model.arrays import Floats, Ints
 from fairsky.model.linear import Matrices
 from fairsky.model.monotone import Model

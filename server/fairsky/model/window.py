@@ -1,6 +1,6 @@
 """The part of the space of plans that a model covers."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -74,3 +74,20 @@ class Window:
         allowed: Flags = (self.least[:, None] <= delays) & (delays <= self.most[:, None]) & self.may_fly[flight, None]
         allowed[:, -1] = self.may_cancel[flight]
         return allowed
+
+
+def tightened(window: Window) -> Window:
+    """The same plans, with each bound passed along its route, and back from a flight that must fly to its aircraft."""
+    network = window.network
+    step = network.flight * (network.cancelled + 1)
+    least = np.maximum.accumulate(window.least + step) - step
+    most, may_cancel = window.most.copy(), window.may_cancel.copy()
+    while True:
+        most = np.minimum.accumulate((most + step)[::-1])[::-1] - step
+        onward = np.flatnonzero(~may_cancel & (network.previous >= 0))
+        inbound = network.previous[onward]
+        lands = network.landing[inbound]
+        latest = np.maximum(most[network.takeoff[onward]] + network.slack[onward], least[lands])
+        if not (may_cancel[inbound].any() or (latest < most[lands]).any()):
+            return replace(window, least=least, most=most, may_cancel=may_cancel)
+        most[lands], may_cancel[inbound] = np.minimum(most[lands], latest), False

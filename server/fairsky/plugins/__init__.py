@@ -1,8 +1,8 @@
 """All that a plugin needs to import."""
 
-from fairsky.domain.plan import Plan
-from fairsky.domain.settings import Scope
-from fairsky.domain.weather import Outcome
+from fairsky.domain.day.weather import Outcome
+from fairsky.domain.plan.plan import Plan
+from fairsky.domain.plan.settings import Scope
 from fairsky.model.expression import Expr
 from fairsky.model.linear import LinearProgram
 from fairsky.model.monotone import Model

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple, Protocol, runtime_checkable
 
-from fairsky.domain.plan import Plan
-from fairsky.domain.settings import Scope
+from fairsky.domain.plan.plan import Plan
+from fairsky.domain.plan.settings import Scope
 from fairsky.model.arrays import Ints
 from fairsky.model.expression import Expr
 from fairsky.model.monotone import Model

@@ -7,10 +7,10 @@ from functools import cached_property, reduce
 from itertools import islice
 from random import Random
 
-from fairsky.domain.capacity import Capacities
+from fairsky.domain.day.capacity import Capacities
+from fairsky.domain.day.scenario import Scenario
+from fairsky.domain.day.weather import Outcome, Weather, parting
 from fairsky.domain.errors import InputError, PluginError
-from fairsky.domain.scenario import Scenario
-from fairsky.domain.weather import Outcome, Weather, parting
 from fairsky.model.polyhedron import Polyhedron
 from fairsky.plugins.registry import blame, registry
 from fairsky.plugins.uncertainty import NarrowingSet, UncertaintySet

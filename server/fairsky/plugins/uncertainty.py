@@ -8,10 +8,10 @@ from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 
-from fairsky.domain.capacity import Capacities
+from fairsky.domain.day.capacity import Capacities
+from fairsky.domain.day.scenario import Scenario
+from fairsky.domain.day.weather import Outcome, differences, forks
 from fairsky.domain.errors import InputError
-from fairsky.domain.scenario import Scenario
-from fairsky.domain.weather import Outcome, differences, forks
 from fairsky.model.expression import Expr
 from fairsky.model.polyhedron import Polyhedron
 

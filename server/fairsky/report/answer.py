@@ -3,10 +3,10 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from fairsky.domain.figures import disorder, landings
-from fairsky.domain.flight import Flight
-from fairsky.domain.plan import Plan
-from fairsky.domain.result import Sheet
+from fairsky.domain.day.flight import Flight
+from fairsky.domain.plan.plan import Plan
+from fairsky.domain.results.figures import disorder, landings
+from fairsky.domain.results.result import Sheet
 from fairsky.report.parts import BLUE, GREY, ORANGE, Card, Section, bars, counted, share
 from fairsky.report.source import PlanView
 

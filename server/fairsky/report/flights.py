@@ -1,7 +1,7 @@
 """The table of flights."""
 
-from fairsky.domain.plan import Plan
-from fairsky.domain.reasons import reason
+from fairsky.domain.plan.plan import Plan
+from fairsky.domain.results.reasons import reason
 from fairsky.report.parts import Section
 
 

@@ -3,7 +3,7 @@
 from itertools import cycle
 from typing import Any
 
-from fairsky.domain.result import Sheet
+from fairsky.domain.results.result import Sheet
 from fairsky.report.parts import BLUE, PALETTE, Card, Chart, Page, Record, Section, counted, label, share
 from fairsky.report.source import FrontierView
 

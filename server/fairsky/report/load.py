@@ -3,9 +3,9 @@
 from collections import defaultdict
 from typing import Any
 
-from fairsky.domain.capacity import Resource
-from fairsky.domain.plan import Plan
-from fairsky.domain.traffic import hotspots, traffic
+from fairsky.domain.day.capacity import Resource
+from fairsky.domain.day.traffic import hotspots, traffic
+from fairsky.domain.plan.plan import Plan
 from fairsky.report.parts import Section, counted
 from fairsky.report.places import land, locate
 

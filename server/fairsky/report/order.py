@@ -3,8 +3,8 @@
 from collections import defaultdict
 from typing import NamedTuple
 
-from fairsky.domain.figures import Passage, disorder
-from fairsky.domain.plan import Plan
+from fairsky.domain.plan.plan import Plan
+from fairsky.domain.results.figures import Passage, disorder
 from fairsky.report.parts import Section, counted
 
 

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import jinja2
 
+from fairsky.domain.day.scenario import Scenario
 from fairsky.domain.errors import InputError, suggestion
-from fairsky.domain.scenario import Scenario
 from fairsky.files.folder import staged_file
 from fairsky.report.frontier import frontier_page
 from fairsky.report.plan import plan_page

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from fairsky.domain.result import Sheet
+from fairsky.domain.results.result import Sheet
 
 Record = Mapping[str, Any]
 """One row of a result's table."""

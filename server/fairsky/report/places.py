@@ -8,8 +8,8 @@ from typing import Any
 import airportsdata
 import numpy as np
 
-from fairsky.domain.scenario import Scenario
-from fairsky.files.airspace import airports
+from fairsky.domain.day.scenario import Scenario
+from fairsky.importers.airspace import airports
 from fairsky.model.arrays import Floats
 
 Place = tuple[float, float]

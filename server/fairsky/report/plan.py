@@ -1,7 +1,7 @@
 """The report on a plan."""
 
-from fairsky.domain.audit import overloads
-from fairsky.domain.plan import Plan
+from fairsky.domain.audit.rules import overloads
+from fairsky.domain.plan.plan import Plan
 from fairsky.report.answer import airline_section, answer_section
 from fairsky.report.flights import flight_section
 from fairsky.report.load import load_sections

@@ -2,9 +2,9 @@
 
 from itertools import cycle
 
-from fairsky.domain.result import Sheet
-from fairsky.domain.simulation import Score, Simulation
+from fairsky.domain.results.result import Sheet
 from fairsky.report.parts import BLUE, GREY, PALETTE, RED, Chart, Page, Section, bars, counted, label
+from fairsky.research.simulation.scores import Score, Simulation
 
 _FIGURES = {"cost": "Cost", "cancelled": "Cancelled flights", "airborne_minutes": "Minutes of airborne holding"}
 _YARDSTICK = "perfect-information"

@@ -5,15 +5,15 @@ import math
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from fairsky.domain.day.scenario import Scenario
 from fairsky.domain.errors import Fault, InputError
-from fairsky.domain.frontier import Frontier
-from fairsky.domain.plan import Plan
-from fairsky.domain.result import Result, Sheet
-from fairsky.domain.scenario import Scenario
-from fairsky.domain.simulation import Simulation, Trial
-from fairsky.files.result import is_ours, load_plan
-from fairsky.files.table import Row, read_table
+from fairsky.domain.plan.plan import Plan
+from fairsky.domain.results.result import Result, Sheet
+from fairsky.files.plan.result import is_ours, load_plan
+from fairsky.files.table.table import Row, read_table
 from fairsky.report.parts import Record
+from fairsky.research.frontier.curve import Frontier
+from fairsky.research.simulation.scores import Simulation, Trial
 
 Source = Result | Plan | Frontier | Simulation | str | Path
 

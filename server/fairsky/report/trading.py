@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from fairsky.domain.result import Sheet
+from fairsky.domain.results.result import Sheet
 from fairsky.report.parts import BLUE, GREY, Card, Record, Section, bars, counted
 
 _TRADES = {

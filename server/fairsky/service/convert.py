@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable
 
-from fairsky.domain.capacity import KINDS, Rate, Resource
+from fairsky.domain.day.capacity import KINDS, Rate, Resource
+from fairsky.domain.day.flight import Flight, flight_faults, name_fault
+from fairsky.domain.day.scenario import Scenario
 from fairsky.domain.errors import Fault, InputError, suggestion
-from fairsky.domain.flight import Flight, flight_faults, name_fault
-from fairsky.domain.offer import Offer
-from fairsky.domain.scenario import Scenario
+from fairsky.domain.plan.offer import Offer
 from fairsky.service.fields import duration, optional, optional_time, read_each, read_minutes, read_time, timestamp
 from fairsky_client.v1 import scenario_pb2, trading_pb2
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from grpc import StatusCode
 
-from fairsky.domain.change import OwnershipError, UnflyableError
+from fairsky.domain.day.change import OwnershipError, UnflyableError
 from fairsky.domain.errors import FairskyError, Fault, InputError, NoPlanError
 from fairsky_client.v1.status_pb2 import BadRequest, FieldViolation, Status
 

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from typing import Any
 
+from fairsky.domain.day.limits import MAX_FLIGHTS
 from fairsky.domain.errors import InputError, suggestion
-from fairsky.domain.limits import MAX_FLIGHTS
 
 
 @dataclass(frozen=True)

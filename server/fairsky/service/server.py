@@ -12,6 +12,7 @@ import grpc
 from grpc_health.v1 import health, health_pb2, health_pb2_grpc  # type: ignore[import-untyped]
 from grpc_reflection.v1alpha import reflection  # type: ignore[import-untyped]
 
+from fairsky.jobs import Executor
 from fairsky.service.call import Mediator
 from fairsky.service.gate import Gate
 from fairsky.service.limits import Limits
@@ -21,7 +22,6 @@ from fairsky.service.solving.runner import Runner
 from fairsky.service.storage.database import Database
 from fairsky.service.storage.plans import Plans
 from fairsky.service.telemetry import Telemetry, log
-from fairsky.solve.executor import Executor
 
 _GRACE_SECONDS = 3.0
 _THREADS_FOR_CALLS = 1024

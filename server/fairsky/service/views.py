@@ -7,12 +7,12 @@ from itertools import islice
 
 from google.protobuf.timestamp_pb2 import Timestamp
 
-from fairsky.domain.figures import disorder, landings
-from fairsky.domain.flight import Flight
-from fairsky.domain.ledger import Slot
-from fairsky.domain.plan import Plan
-from fairsky.domain.reasons import reason
-from fairsky.domain.trades import ON_TIME_MINUTES
+from fairsky.domain.audit.trades import ON_TIME_MINUTES
+from fairsky.domain.day.flight import Flight
+from fairsky.domain.plan.ledger import Slot
+from fairsky.domain.plan.plan import Plan
+from fairsky.domain.results.figures import disorder, landings
+from fairsky.domain.results.reasons import reason
 from fairsky.service.convert import flight_message, public_flight_message
 from fairsky.service.fields import duration, timestamp
 from fairsky.service.storage.delta import Delta

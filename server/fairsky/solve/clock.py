@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 from fairsky.domain.errors import InputError
-from fairsky.domain.result import Status, relative_gap
+from fairsky.domain.results.result import Status, relative_gap
 
 Value = TypeVar("Value")
 _POLL_SECONDS = 0.05

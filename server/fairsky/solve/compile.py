@@ -4,9 +4,9 @@ from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
-from fairsky.domain.capacity import Capacities, Rate, Resource
-from fairsky.domain.flight import Flight
-from fairsky.domain.scenario import Scenario
+from fairsky.domain.day.capacity import Capacities, Rate, Resource
+from fairsky.domain.day.flight import Flight
+from fairsky.domain.day.scenario import Scenario
 from fairsky.model.network import Network
 from fairsky.model.window import Window
 from fairsky.solve.clock import Clock

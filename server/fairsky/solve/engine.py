@@ -5,12 +5,11 @@ from collections.abc import Sequence
 from typing import Literal, NamedTuple, get_args
 
 from fairsky.domain.errors import InputError, NoPlanError
-from fairsky.domain.result import Status
+from fairsky.domain.results.result import Status
 from fairsky.model.arrays import Ints
 from fairsky.solve.clock import Clock
 from fairsky.solve.incumbent import Incumbent
 from fairsky.solve.problem import Problem
-from fairsky.solve.rbs import ration_by_schedule
 
 Method = Literal["auto", "monolithic"]
 
@@ -35,15 +34,15 @@ def solve(
 ) -> Solution:
     """Minimise until the gap is reached or the clock expires.
 
-    The answer is never worse than any feasible one of `starts`, which default to network RBS. If the window forbids
-    cancellations there may be no plan, which raises `NoPlanError`.
+    The answer is never worse than any feasible one of `starts`. Without one, or if the window forbids
+    cancellations, there may be no plan, which raises `NoPlanError`.
     """
     if not 0 <= gap < math.inf:
         raise InputError(f"the gap must be 0 or more, not {gap}")
     if method not in get_args(Method):
         raise InputError(f"unknown method {method!r}; choose auto or monolithic")
     best = Incumbent(problem, clock, gap)
-    for start in starts or [ration_by_schedule(problem.window)]:
+    for start in starts:
         best.offer(start)
     clock.lap("building")
     if not clock.expired:

@@ -3,7 +3,7 @@
 import math
 import threading
 
-from fairsky.domain.result import relative_gap
+from fairsky.domain.results.result import relative_gap
 from fairsky.model.arrays import Ints
 from fairsky.solve.clock import Clock
 from fairsky.solve.problem import Problem

@@ -5,16 +5,16 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple, get_args
 
-from fairsky.domain.audit import audit
-from fairsky.domain.capacity import Capacities
+from fairsky.domain.audit.rules import audit
+from fairsky.domain.day.capacity import Capacities
+from fairsky.domain.day.scenario import Scenario
+from fairsky.domain.day.weather import FOREVER, Outcome, Weather, forks
 from fairsky.domain.errors import InputError, InputWarning, NoPlanError
-from fairsky.domain.plan import Plan
-from fairsky.domain.policy import Branch, Goal, Policy, PolicyKind, audit_tree
-from fairsky.domain.result import Sheet, Status, relative_gap
-from fairsky.domain.scenario import Scenario
-from fairsky.domain.settings import Settings
-from fairsky.domain.simulation import disruption
-from fairsky.domain.weather import FOREVER, Outcome, Weather, forks
+from fairsky.domain.plan.plan import Plan
+from fairsky.domain.plan.settings import Settings
+from fairsky.domain.results.figures import disruption
+from fairsky.domain.results.policy import Branch, Goal, Policy, PolicyKind, audit_tree
+from fairsky.domain.results.result import Sheet, Status, relative_gap
 from fairsky.model.arrays import Ints
 from fairsky.model.window import Window
 from fairsky.plugins.forecast import Forecast

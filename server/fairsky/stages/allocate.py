@@ -4,18 +4,18 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from fairsky.domain.cut import Cut
-from fairsky.domain.figures import airline_figures, figures
-from fairsky.domain.plan import Plan
-from fairsky.domain.program import Program
-from fairsky.domain.result import Result
-from fairsky.domain.scenario import Scenario
-from fairsky.domain.settings import Settings
+from fairsky.domain.day.cut import Cut
+from fairsky.domain.day.program import Program
+from fairsky.domain.day.scenario import Scenario
+from fairsky.domain.plan.plan import Plan
+from fairsky.domain.plan.settings import Settings
+from fairsky.domain.results.figures import airline_figures, figures
+from fairsky.domain.results.result import Result
 from fairsky.model.network import Network
 from fairsky.solve.clock import Clock, OnProgress, ShouldStop
-from fairsky.solve.program import Frame, frame
-from fairsky.stages.carry import carried, soonest, standing
-from fairsky.stages.overloaded import conclude_frame
+from fairsky.steps.carry import carried, soonest, standing
+from fairsky.steps.frame import Frame, frame
+from fairsky.steps.overloaded import conclude_frame
 
 if TYPE_CHECKING:
     from fairsky.solve.engine import Method
@@ -52,8 +52,9 @@ def plan(
     far. That is never worse than network RBS, nor than `start` if it fits.
     """
     clock = Clock(time_limit, progress, stop)
+    from fairsky.plugins.terms import fairness_terms
     from fairsky.solve.engine import solve  # not at the top, where it would slow the start of `rbs`
-    from fairsky.solve.problem import Problem, fairness_terms
+    from fairsky.solve.problem import Problem
 
     settings = Settings.choose(scenario, fairness, fair_airports, fair_sectors, connections, program)
     base, framed = prepare(restricted(scenario, cuts, connections), settings, program, in_force, clock)

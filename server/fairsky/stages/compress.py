@@ -3,15 +3,15 @@
 from collections.abc import Iterable
 from datetime import datetime, timedelta
 
-from fairsky.domain.change import Change
+from fairsky.domain.day.change import Change
 from fairsky.domain.errors import Fault, InputError
-from fairsky.domain.plan import Plan
-from fairsky.domain.result import Result
+from fairsky.domain.plan.plan import Plan
+from fairsky.domain.results.result import Result
+from fairsky.practice.amend import amend
+from fairsky.practice.board import Board
+from fairsky.practice.compression import compress_board
 from fairsky.solve.clock import Clock
-from fairsky.solve.practice.amend import amend
-from fairsky.solve.practice.board import Board
-from fairsky.solve.practice.compression import compress_board
-from fairsky.stages.moves import conclude_board
+from fairsky.steps.moves import conclude_board
 
 
 def compress(

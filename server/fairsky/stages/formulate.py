@@ -2,14 +2,15 @@
 
 from collections.abc import Iterable, Mapping
 
-from fairsky.domain.scenario import Scenario
-from fairsky.domain.settings import Scope, Settings
-from fairsky.domain.weather import Weather
+from fairsky.domain.day.scenario import Scenario
+from fairsky.domain.day.weather import Weather
+from fairsky.domain.plan.settings import Scope, Settings
 from fairsky.model.monotone import Model
 from fairsky.model.network import Network
 from fairsky.model.window import Window
 from fairsky.plugins.forecast import Forecast
-from fairsky.solve.problem import Problem, fairness_terms
+from fairsky.plugins.terms import fairness_terms
+from fairsky.solve.problem import Problem
 from fairsky.stages.allocate import restricted
 
 

@@ -5,17 +5,17 @@ from bisect import bisect_left
 from dataclasses import replace
 from datetime import datetime
 
-from fairsky.domain.capacity import Capacities
+from fairsky.domain.day.capacity import Capacities
+from fairsky.domain.day.weather import FOREVER, differences, parting, spliced
 from fairsky.domain.errors import InputError, InputWarning
-from fairsky.domain.plan import Plan
-from fairsky.domain.policy import Policy, history, next_stage
-from fairsky.domain.result import Result
-from fairsky.domain.weather import FOREVER, differences, parting, spliced
+from fairsky.domain.plan.plan import Plan
+from fairsky.domain.results.policy import Policy, history, next_stage
+from fairsky.domain.results.result import Result
 from fairsky.plugins.forecast import Forecast
 from fairsky.solve.clock import Clock, OnProgress, ShouldStop
-from fairsky.stages.conclude import conclude
-from fairsky.stages.moves import comparison
 from fairsky.stages.revise import revise
+from fairsky.steps.conclude import conclude
+from fairsky.steps.moves import comparison
 
 
 def observe(

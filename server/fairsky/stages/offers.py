@@ -6,12 +6,12 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 
+from fairsky.domain.audit.fit import require_fit
+from fairsky.domain.audit.trades import ON_TIME_MINUTES
+from fairsky.domain.day.flight import Flight
 from fairsky.domain.errors import Fault, InputError, InputWarning
-from fairsky.domain.fit import require_fit
-from fairsky.domain.flight import Flight
-from fairsky.domain.offer import Offer
-from fairsky.domain.plan import Plan
-from fairsky.domain.trades import ON_TIME_MINUTES
+from fairsky.domain.plan.offer import Offer
+from fairsky.domain.plan.plan import Plan
 
 _CONCEDED_MINUTES = 45
 

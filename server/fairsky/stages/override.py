@@ -4,15 +4,15 @@ from collections.abc import Iterable
 from dataclasses import replace
 from datetime import datetime
 
-from fairsky.domain.audit import describe_cell
-from fairsky.domain.change import UnflyableError, unknown_flight
+from fairsky.domain.audit.rules import describe_cell
+from fairsky.domain.day.change import UnflyableError, unknown_flight
+from fairsky.domain.day.program import listed
 from fairsky.domain.errors import Fault, InputError
-from fairsky.domain.plan import Plan
-from fairsky.domain.program import listed
-from fairsky.domain.result import Result
+from fairsky.domain.plan.plan import Plan
+from fairsky.domain.results.result import Result
+from fairsky.practice.board import Board
 from fairsky.solve.clock import Clock
-from fairsky.solve.practice.board import Board
-from fairsky.stages.moves import conclude_board
+from fairsky.steps.moves import conclude_board
 
 
 def freeze(plan: Plan, flights: Iterable[str], *, frozen: bool = True) -> Result:

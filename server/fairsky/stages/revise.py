@@ -9,26 +9,27 @@ from typing import Any
 
 import numpy as np
 
-from fairsky.domain.audit import flight_violations
+from fairsky.domain.audit.fit import fits, refuse
+from fairsky.domain.audit.rules import flight_violations
+from fairsky.domain.day.program import Program
+from fairsky.domain.day.scenario import Delays, Scenario
 from fairsky.domain.errors import Fault, InputError
-from fairsky.domain.fit import fits, refuse
-from fairsky.domain.plan import Plan
-from fairsky.domain.program import Program
-from fairsky.domain.result import Result, relative_gap
-from fairsky.domain.scenario import Delays, Scenario
+from fairsky.domain.plan.plan import Plan
+from fairsky.domain.results.result import Result, relative_gap
 from fairsky.model.arrays import Floats, Ints
 from fairsky.model.network import Network
+from fairsky.plugins.terms import fairness_terms
+from fairsky.practice.board import Board
+from fairsky.practice.compression import use_own_slots
 from fairsky.solve.clock import Clock, OnProgress, ShouldStop
 from fairsky.solve.engine import solve
-from fairsky.solve.practice.board import Board
-from fairsky.solve.practice.compression import use_own_slots
-from fairsky.solve.problem import Problem, fairness_terms
-from fairsky.solve.program import frame
+from fairsky.solve.problem import Problem
 from fairsky.stages.allocate import restricted
-from fairsky.stages.carry import carried, held_capacity, standing
-from fairsky.stages.conclude import conclude
-from fairsky.stages.moves import comparison
-from fairsky.stages.overloaded import conclude_frame
+from fairsky.steps.carry import carried, held_capacity, standing
+from fairsky.steps.conclude import conclude
+from fairsky.steps.frame import frame
+from fairsky.steps.moves import comparison
+from fairsky.steps.overloaded import conclude_frame
 
 _LONGEST_NOTICE = 1e6
 """In minutes. A longer one means the same, and could pass the last date."""

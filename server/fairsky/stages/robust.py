@@ -8,23 +8,24 @@ from typing import Any
 
 import numpy as np
 
-from fairsky.domain.capacity import Capacities
-from fairsky.domain.plan import Plan
-from fairsky.domain.result import Result, Status
-from fairsky.domain.scenario import Scenario
-from fairsky.domain.weather import Weather
+from fairsky.domain.day.capacity import Capacities
+from fairsky.domain.day.scenario import Scenario
+from fairsky.domain.day.weather import Weather
+from fairsky.domain.plan.plan import Plan
+from fairsky.domain.results.result import Result, Status
 from fairsky.model.network import UNLIMITED, Network
 from fairsky.model.uncertain import under
 from fairsky.model.window import Window
 from fairsky.plugins.forecast import Forecast
+from fairsky.plugins.terms import fairness_terms
 from fairsky.solve.clock import Clock, OnProgress, ShouldStop
 from fairsky.solve.engine import Method, solve
 from fairsky.solve.incumbent import Incumbent
-from fairsky.solve.problem import Problem, fairness_terms
-from fairsky.solve.program import program_window
+from fairsky.solve.problem import Problem
 from fairsky.solve.weather.restriction import within_reach
 from fairsky.stages.allocate import plan, restricted
-from fairsky.stages.conclude import conclude
+from fairsky.steps.conclude import conclude
+from fairsky.steps.frame import program_window
 
 _LARGE = 10_000
 """With more flights than this, a second whole solve is too dear for what it tells."""

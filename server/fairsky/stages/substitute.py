@@ -8,16 +8,16 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from datetime import datetime
 
-from fairsky.domain.change import Change, OwnershipError, UnflyableError, unknown_flight
+from fairsky.domain.day.change import Change, OwnershipError, UnflyableError, unknown_flight
+from fairsky.domain.day.program import listed
 from fairsky.domain.errors import InputError
-from fairsky.domain.ledger import Slot
-from fairsky.domain.plan import Plan
-from fairsky.domain.program import listed
-from fairsky.domain.result import Result
+from fairsky.domain.plan.ledger import Slot
+from fairsky.domain.plan.plan import Plan
+from fairsky.domain.results.result import Result
+from fairsky.practice.amend import amend
+from fairsky.practice.board import Board
 from fairsky.solve.clock import Clock
-from fairsky.solve.practice.amend import amend
-from fairsky.solve.practice.board import Board
-from fairsky.stages.moves import conclude_board
+from fairsky.steps.moves import conclude_board
 
 
 def apply_changes(

@@ -4,22 +4,22 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from typing import get_args
 
+from fairsky.domain.audit.fit import require_fit
+from fairsky.domain.audit.trades import accounts_sheet, moved_flights, new_reversals, trade_violations, trades_sheet
 from fairsky.domain.errors import AuditError, Fault, InputError
-from fairsky.domain.fit import require_fit
-from fairsky.domain.offer import Objective, Offer, Pin, check_offers
-from fairsky.domain.plan import Plan
-from fairsky.domain.result import Result, Sheet, Status
-from fairsky.domain.trades import accounts_sheet, moved_flights, new_reversals, trade_violations, trades_sheet
+from fairsky.domain.plan.offer import Objective, Offer, Pin, check_offers
+from fairsky.domain.plan.plan import Plan
+from fairsky.domain.results.result import Result, Sheet, Status
 from fairsky.plugins.registry import registry
 from fairsky.plugins.trading import TradingModel
 from fairsky.solve.clock import Clock, OnProgress, ShouldStop
 from fairsky.solve.trading.best import Best
 from fairsky.solve.trading.book import Book, Deal
 from fairsky.solve.trading.clearing import clear
+from fairsky.solve.trading.formulation import Round, TradeModel
 from fairsky.solve.trading.goal import TOLERANCE, Goal
-from fairsky.solve.trading.program import Round, TradeModel
-from fairsky.stages.conclude import conclude
-from fairsky.stages.moves import comparison
+from fairsky.steps.conclude import conclude
+from fairsky.steps.moves import comparison
 
 DEFAULT_MODEL = "monotone"
 _CLOSING_SECONDS_PER_FLIGHT = 1e-4

@@ -1,8 +1,8 @@
 """Small scenarios and plans in words, for the report of a failing example."""
 
-from fairsky.domain.flight import Flight
-from fairsky.domain.plan import Plan
-from fairsky.domain.scenario import Scenario
+from fairsky.domain.day.flight import Flight
+from fairsky.domain.day.scenario import Scenario
+from fairsky.domain.plan.plan import Plan
 
 
 def describe_scenario(scenario: Scenario) -> str:

@@ -6,10 +6,10 @@ from collections.abc import Callable, Mapping
 from itertools import combinations_with_replacement
 from typing import NamedTuple
 
-from fairsky.domain.capacity import Cell
-from fairsky.domain.flight import Flight
-from fairsky.domain.plan import Plan
-from fairsky.domain.scenario import Delays, Scenario
+from fairsky.domain.day.capacity import Cell
+from fairsky.domain.day.flight import Flight
+from fairsky.domain.day.scenario import Delays, Scenario
+from fairsky.domain.plan.plan import Plan
 
 
 class Optimum(NamedTuple):

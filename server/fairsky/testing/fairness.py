@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fairsky.domain.errors import InputWarning
-from fairsky.domain.plan import Plan
-from fairsky.domain.settings import Scope
+from fairsky.domain.plan.plan import Plan
+from fairsky.domain.plan.settings import Scope
 from fairsky.model.expression import Expr
 from fairsky.model.monotone import Model
 from fairsky.model.network import Network

@@ -11,11 +11,11 @@ import numpy as np
 from hypothesis import note
 from hypothesis import strategies as st
 
-from fairsky.domain.capacity import KINDS, Capacities, Cell, Rate, Resource
-from fairsky.domain.flight import Flight
-from fairsky.domain.plan import Plan
-from fairsky.domain.scenario import Delays, Scenario
-from fairsky.domain.settings import Scope
+from fairsky.domain.day.capacity import KINDS, Capacities, Cell, Rate, Resource
+from fairsky.domain.day.flight import Flight
+from fairsky.domain.day.scenario import Delays, Scenario
+from fairsky.domain.plan.plan import Plan
+from fairsky.domain.plan.settings import Scope
 from fairsky.model.network import Network
 from fairsky.model.window import Window
 from fairsky.testing.describe import describe_plan, describe_scenario

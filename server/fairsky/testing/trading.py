@@ -9,11 +9,11 @@ import numpy as np
 from hypothesis import assume, given, note
 from hypothesis import strategies as st
 
+from fairsky.domain.day.flight import Flight
+from fairsky.domain.day.scenario import Delays, Scenario
 from fairsky.domain.errors import FairskyError
-from fairsky.domain.flight import Flight
-from fairsky.domain.offer import Offer, Pin
-from fairsky.domain.plan import Plan
-from fairsky.domain.scenario import Delays, Scenario
+from fairsky.domain.plan.offer import Offer, Pin
+from fairsky.domain.plan.plan import Plan
 from fairsky.model.expression import Expr
 from fairsky.model.monotone import Model
 from fairsky.model.window import Window

@@ -14,9 +14,9 @@ from hypothesis import assume, note
 from hypothesis import strategies as st
 from scipy import sparse
 
-from fairsky.domain.capacity import Capacities, Cell
-from fairsky.domain.scenario import Scenario
-from fairsky.domain.weather import Weather, differences, forks
+from fairsky.domain.day.capacity import Capacities, Cell
+from fairsky.domain.day.scenario import Scenario
+from fairsky.domain.day.weather import Weather, differences, forks
 from fairsky.model.expression import Expr
 from fairsky.model.linear import LinearProgram
 from fairsky.model.polyhedron import Polyhedron

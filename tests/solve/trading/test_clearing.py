@@ -6,13 +6,13 @@ from functools import cache
 import pytest
 
 from fairsky import on_time_offers, rbs, trade
-from fairsky.files.synthetic import synthetic_day
+from fairsky.importers.synthetic import synthetic_day
 from fairsky.solve.clock import Clock
 from fairsky.solve.trading import clearing, heuristics, solver
 from fairsky.solve.trading.best import Best
 from fairsky.solve.trading.book import Book
+from fairsky.solve.trading.formulation import Round
 from fairsky.solve.trading.goal import Goal
-from fairsky.solve.trading.program import Round
 from fairsky_plugins.trading import VossenBall
 
 

@@ -46,10 +46,10 @@ from fairsky.cli import console, options
 @options.gap
 def command(scenario: Path, out: Path, weather: Path, time_limit: float, **choices: Any) -> None:
     """Make a policy that responds to the weather as it shows itself."""
+    from fairsky.files.day.scenario import load
+    from fairsky.files.day.weather import load_weather
     from fairsky.files.folder import check_output
-    from fairsky.files.policy import save_policy
-    from fairsky.files.scenario import load
-    from fairsky.files.weather import load_weather
+    from fairsky.files.plan.policy import save_policy
     from fairsky.plugins.forecast import Forecast
     from fairsky.stages.adapt import MOST_BRANCHES, adapt
 

@@ -15,7 +15,7 @@ from fairsky.cli import options, practice
 @options.now
 def command(scenario: Path, plan_file: Path, changes: Path, out: Path, **choices: Any) -> None:
     """Apply cancellations and earliest times, and leave the slots open."""
-    from fairsky.files.changes import load_changes
+    from fairsky.files.plan.changes import load_changes
     from fairsky.stages.substitute import apply_changes
 
     plan = practice.plan_in_force(scenario, plan_file, out)

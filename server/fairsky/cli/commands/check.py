@@ -16,10 +16,10 @@ from fairsky.cli import options
 def command(scenario: Path, plan_file: Path | None, top: int) -> None:
     """Validate a scenario, and a plan against it, and show where demand passes capacity."""
     from fairsky.cli.overview import describe, hotspot_table
-    from fairsky.domain.figures import figures
-    from fairsky.domain.traffic import hotspots
-    from fairsky.files.result import load_plan
-    from fairsky.files.scenario import load
+    from fairsky.domain.day.traffic import hotspots
+    from fairsky.domain.results.figures import figures
+    from fairsky.files.day.scenario import load
+    from fairsky.files.plan.result import load_plan
 
     day = load(scenario)
     click.echo(f"{scenario} is a valid scenario.\n{describe(day)}")

@@ -15,7 +15,7 @@ from fairsky.cli import options, practice
 @options.notice(0)
 def command(scenario: Path, plan_file: Path, changes: Path | None, out: Path, **choices: Any) -> None:
     """Apply the airlines' changes, and fill the open slots, owner first."""
-    from fairsky.files.changes import load_changes
+    from fairsky.files.plan.changes import load_changes
     from fairsky.stages.compress import compress
 
     plan = practice.plan_in_force(scenario, plan_file, out)

@@ -8,8 +8,8 @@ import click
 from fairsky.cli import options
 
 if TYPE_CHECKING:
-    from fairsky.domain.offer import Objective
-    from fairsky.domain.scenario import Scenario
+    from fairsky.domain.day.scenario import Scenario
+    from fairsky.domain.plan.offer import Objective
     from fairsky.model.monotone import Model
 
 
@@ -42,10 +42,10 @@ def command(
 
     For a scenario alone it is the program of `plan`. With a plan and offers it is that of `trade`.
     """
+    from fairsky.files.day.scenario import load
     from fairsky.files.model import check_model_file, save_model
-    from fairsky.files.offers import load_offers
-    from fairsky.files.result import load_plan
-    from fairsky.files.scenario import load
+    from fairsky.files.plan.offers import load_offers
+    from fairsky.files.plan.result import load_plan
     from fairsky.stages.trade import trading_program
 
     check_model_file(out)
@@ -63,7 +63,7 @@ def command(
 
 
 def _planning(day: "Scenario", weather: Path | None, **choices: Any) -> "Model":
-    from fairsky.files.weather import load_weather
+    from fairsky.files.day.weather import load_weather
     from fairsky.stages.formulate import formulate
 
     return formulate(day, load_weather(weather, day) if weather else None, **choices)

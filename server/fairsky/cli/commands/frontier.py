@@ -31,11 +31,11 @@ def command(
     scenario: Path, out: Path, time_limit: float, scheduler: str | None, workers: int | None, **choices: Any
 ) -> None:
     """Show what fairness costs: the plans from the cheapest to the fairest."""
+    from fairsky.files.day.scenario import load
     from fairsky.files.folder import check_output
-    from fairsky.files.frontier import save_frontier
-    from fairsky.files.scenario import load
-    from fairsky.solve.executor import Executor
-    from fairsky.stages.frontier import frontier
+    from fairsky.jobs import Executor
+    from fairsky.research.frontier.folder import save_frontier
+    from fairsky.research.frontier.search import frontier
 
     check_output(out, ["frontier.csv", "summary.json"])
     day = load(scenario)

@@ -24,9 +24,9 @@ from fairsky.cli import options
 def command(file: Path, out: Path, **choices: Any) -> None:
     """Make a scenario from a day of US flight records (BTS On-Time Performance)."""
     from fairsky.cli.overview import describe
-    from fairsky.files.bts import import_bts
+    from fairsky.files.day.scenario import save_scenario
     from fairsky.files.folder import SCENARIO_FILES, check_output
-    from fairsky.files.scenario import save_scenario
+    from fairsky.importers.bts.day import import_bts
 
     check_output(out, SCENARIO_FILES)
     scenario, left_out = import_bts(file, **choices)

@@ -35,11 +35,11 @@ def command(
 
     POLICY is a folder from `adapt`. SEEN.csv is like capacities.csv, and need only hold what differs from the scenario.
     """
-    from fairsky.domain.capacity import Capacities
-    from fairsky.files.capacities import read_capacities
+    from fairsky.domain.day.capacity import Capacities
+    from fairsky.files.day.capacities import read_capacities
     from fairsky.files.folder import check_output
-    from fairsky.files.policy import load_policy
-    from fairsky.files.result import is_ours, load_plan
+    from fairsky.files.plan.policy import load_policy
+    from fairsky.files.plan.result import is_ours, load_plan
     from fairsky.stages.observe import observe
 
     check_output(out)

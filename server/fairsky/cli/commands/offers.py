@@ -24,9 +24,9 @@ from fairsky.cli import options
 def command(scenario: Path, plan_file: Path, out: Path, force: bool, **choices: Any) -> None:
     """Make up offers that would put late flights back on time."""
     from fairsky.domain.errors import Fault, InputError
-    from fairsky.files.offers import save_offers
-    from fairsky.files.result import load_plan
-    from fairsky.files.scenario import load
+    from fairsky.files.day.scenario import load
+    from fairsky.files.plan.offers import save_offers
+    from fairsky.files.plan.result import load_plan
     from fairsky.stages.offers import on_time_offers
 
     if out.is_dir():

@@ -12,8 +12,8 @@ import click
 from fairsky.cli import console, options, practice, scheduler
 
 if TYPE_CHECKING:
-    from fairsky.domain.result import Result
-    from fairsky.domain.scenario import Scenario
+    from fairsky.domain.day.scenario import Scenario
+    from fairsky.domain.results.result import Result
 
 
 @click.command()
@@ -34,8 +34,8 @@ if TYPE_CHECKING:
 @scheduler.workers
 def command(scenario: Path, out: Path, time_limit: float, now: datetime | None, **choices: Any) -> None:
     """Plan a day at the least cost, or fairly, with a proven bound."""
+    from fairsky.files.day.scenario import load
     from fairsky.files.folder import check_output
-    from fairsky.files.scenario import load
 
     kind = {name: choices.pop(name) for name in ("weather", "extra_cost", "restarts", "scheduler", "workers")}
     if kind["restarts"] is None and (kind["scheduler"], kind["workers"]) != (None, None):
@@ -61,17 +61,17 @@ def _stage(
 ) -> Iterator[Callable[..., "Result"]]:
     """The stage that the options ask for. Only that one is imported."""
     if weather is not None:
-        from fairsky.files.weather import load_weather
+        from fairsky.files.day.weather import load_weather
         from fairsky.stages.robust import robust
 
         yield partial(robust, day, load_weather(weather, day))
     elif extra_cost is not None:
-        from fairsky.stages.frontier import fairest_within
+        from fairsky.research.frontier.search import fairest_within
 
         yield partial(fairest_within, day, extra_cost)
     elif restarts is not None:
-        from fairsky.solve.executor import Executor
-        from fairsky.stages.restarts import best_of
+        from fairsky.jobs import Executor
+        from fairsky.research.restarts import best_of
 
         with Executor(scheduler, workers) as executor:
             yield partial(best_of, day, restarts, executor=executor)

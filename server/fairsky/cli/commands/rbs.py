@@ -17,7 +17,7 @@ from fairsky.cli import options, practice
 @options.now
 def command(scenario: Path, out: Path, now: datetime | None, **choices: Any) -> None:
     """Ration capacity by schedule, the stand-in for today's practice."""
-    from fairsky.files.scenario import load
+    from fairsky.files.day.scenario import load
     from fairsky.stages.allocate import rbs
 
     choices["program"] = options.as_of(choices["program"], now)

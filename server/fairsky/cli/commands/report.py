@@ -17,7 +17,7 @@ def command(paths: tuple[Path, ...], out: Path, airline: str | None) -> None:
     RESULT is a plan.csv, or the folder of a plan, a trading round, a frontier, a simulation or a tree policy.
     SCENARIO is needed only for a plan that fairsky did not write.
     """
-    from fairsky.files.scenario import load
+    from fairsky.files.day.scenario import load
     from fairsky.report import write_report
 
     if len(paths) > 2:

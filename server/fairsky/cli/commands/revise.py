@@ -27,9 +27,9 @@ def command(
     scenario: Path, plan_file: Path, now: datetime, previous: Path | None, out: Path, time_limit: float, **choices: Any
 ) -> None:
     """Revise the plan in force for the new situation in SCENARIO."""
+    from fairsky.files.day.scenario import load
     from fairsky.files.folder import check_output
-    from fairsky.files.result import load_plan
-    from fairsky.files.scenario import load
+    from fairsky.files.plan.result import load_plan
     from fairsky.stages.revise import revise
 
     check_output(out)

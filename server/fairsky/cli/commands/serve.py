@@ -54,13 +54,13 @@ from fairsky.cli.scheduler import scheduler
 @click.option("--reset-authority", is_flag=True, help="Revoke the authority's tokens, and write it a new one.")
 def command(**flags: Any) -> None:
     """Run the mediation server until SIGTERM or Ctrl-C."""
+    from fairsky.jobs import Executor
     from fairsky.service.launch import READY
     from fairsky.service.limits import Limits
     from fairsky.service.listening import Endpoint, host_and_port
     from fairsky.service.server import serving, tune_process
     from fairsky.service.state import open_state
     from fairsky.service.telemetry import Telemetry, log_to_stderr
-    from fairsky.solve.executor import Executor
 
     endpoint = Endpoint(
         *(flags[name] for name in ("listen", "tls_cert", "tls_key", "tls_client_ca", "allow_plaintext"))

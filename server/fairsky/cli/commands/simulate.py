@@ -35,12 +35,12 @@ _HEADS = ("", "cost: worst", "mean", "cancelled: worst", "mean", "holding min: w
 @scheduler.workers
 def command(scenario: Path, weather: Path, out: Path | None, time_limit: float, **choices: Any) -> None:
     """Play the outcomes of the weather against each way of planning for it."""
+    from fairsky.files.day.scenario import load
+    from fairsky.files.day.weather import load_weather
     from fairsky.files.folder import check_output
-    from fairsky.files.policy import save_simulation
-    from fairsky.files.scenario import load
-    from fairsky.files.weather import load_weather
-    from fairsky.solve.executor import Executor
-    from fairsky.stages.simulate import simulate
+    from fairsky.jobs import Executor
+    from fairsky.research.simulation.folder import save_simulation
+    from fairsky.research.simulation.play import simulate
 
     if out:
         check_output(out, ["strategies.csv", "trials.csv", "summary.json"])

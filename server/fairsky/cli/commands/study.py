@@ -11,8 +11,8 @@ from fairsky.cli import console, options
 from fairsky.cli.scheduler import scheduler, workers
 
 if TYPE_CHECKING:
-    from fairsky.files.study import StudyFolder
-    from fairsky.stages.study import Case
+    from fairsky.research.study.folder import StudyFolder
+    from fairsky.research.study.runs import Case
 
 
 @click.command()
@@ -29,9 +29,9 @@ def command(
 
     Any SCENARIO given here takes the place of the days that the file lists.
     """
-    from fairsky.files.study import TABLE, StudyFolder, load_study
-    from fairsky.solve.executor import Executor
-    from fairsky.stages.study import check, run
+    from fairsky.jobs import Executor
+    from fairsky.research.study.folder import TABLE, StudyFolder, load_study
+    from fairsky.research.study.runs import check, run
 
     folders, settings = load_study(study_file, days)
     kept = StudyFolder(out, folders, settings, keep_plans)
@@ -56,8 +56,8 @@ def command(
 def _cases(folders: Mapping[str, Path], kept: "StudyFolder") -> Iterator["Case"]:
     """The runs still to do, with one day in memory at a time. The faults of all days are raised at the end."""
     from fairsky.domain.errors import Fault, InputError
-    from fairsky.files.scenario import load
-    from fairsky.stages.study import Case
+    from fairsky.files.day.scenario import load
+    from fairsky.research.study.runs import Case
 
     faults: list[Fault] = []
     for day, folder in folders.items():

@@ -8,7 +8,7 @@ import click
 from fairsky.cli import console, options
 
 if TYPE_CHECKING:
-    from fairsky.domain.result import Result
+    from fairsky.domain.results.result import Result
 
 
 @click.command()
@@ -53,10 +53,10 @@ if TYPE_CHECKING:
 @options.seed
 def command(scenario: Path, plan_file: Path, offers: Path, out: Path, time_limit: float, **choices: Any) -> None:
     """Execute the best set of the airlines' offers."""
+    from fairsky.files.day.scenario import load
     from fairsky.files.folder import check_output
-    from fairsky.files.offers import load_offers
-    from fairsky.files.result import load_plan
-    from fairsky.files.scenario import load
+    from fairsky.files.plan.offers import load_offers
+    from fairsky.files.plan.result import load_plan
     from fairsky.stages.trade import trade
 
     check_output(out, ("plan.csv", "summary.json", "trades.csv", "untraded.csv", "accounts.csv"))

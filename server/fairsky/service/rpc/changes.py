@@ -6,10 +6,10 @@ from typing import Any
 
 from grpc import StatusCode
 
-from fairsky.domain.change import Action, Change
+from fairsky.domain.day.change import Action, Change
+from fairsky.domain.day.flight import name_fault
 from fairsky.domain.errors import Fault, InputError
-from fairsky.domain.flight import name_fault
-from fairsky.domain.plan import Plan
+from fairsky.domain.plan.plan import Plan
 from fairsky.service import views
 from fairsky.service.call import Call
 from fairsky.service.errors import RefusalError, invalid
@@ -59,13 +59,13 @@ def apply_changes(call: Call, request: pb.ApplyChangesRequest) -> Any:
 def swap_slots(call: Call, request: pb.SwapSlotsRequest) -> Any:
     """Move flights among their airline's slots."""
     slots = dict(sorted(_some(request.slots.items(), "slots")))
-    change = stage("substitute.substitute", slots=slots, airline=call.airline)
+    change = stage("substitute", slots=slots, airline=call.airline)
     return _change(call, request, change, f"substituted {_few(list(slots))}", slots.keys(), slots.values())
 
 
 def hold_slot(call: Call, request: pb.HoldSlotRequest) -> Any:
     """Hold or release an open slot."""
-    change = stage("substitute.hold", slots=[request.slot], held=not request.release, airline=call.airline)
+    change = stage("hold", slots=[request.slot], held=not request.release, airline=call.airline)
     return _change(
         call, request, change, f"{'released' if request.release else 'held'} {request.slot}", [], [request.slot]
     )
@@ -75,10 +75,10 @@ def control_flight(call: Call, request: ControlFlightRequest) -> Any:
     """Set a flight's slot, or freeze or release it."""
     if request.HasField("frozen"):
         verb = "froze" if request.frozen else "released"
-        change = stage("override.freeze", flights=[request.flight], frozen=request.frozen)
+        change = stage("freeze", flights=[request.flight], frozen=request.frozen)
     else:
         verb = "set the slot of"
-        change = stage("override.set_slot", flight=request.flight, time=read_time(request, "arrival"))
+        change = stage("set_slot", flight=request.flight, time=read_time(request, "arrival"))
     return _change(call, request, change, f"{verb} {request.flight}", [request.flight])
 
 
@@ -90,7 +90,7 @@ def _amend(call: Call, request: Any, changes: list[Change]) -> Any:
         for verb, names in (("cancelled", cancelled), ("reported an earliest time for", reported))
         if names
     ]
-    change = stage("substitute.apply_changes", changes=changes, airline=call.airline)
+    change = stage("apply_changes", changes=changes, airline=call.airline)
     return _change(call, request, change, " and ".join(deeds), cancelled + reported)
 
 

@@ -5,7 +5,7 @@ import secrets
 
 from grpc import StatusCode
 
-from fairsky.domain.flight import name_fault
+from fairsky.domain.day.flight import name_fault
 from fairsky.service.call import AUTHORITY, Call
 from fairsky.service.errors import RefusalError, invalid
 from fairsky.service.storage import tokens

@@ -8,11 +8,11 @@ from typing import cast
 
 from grpc import StatusCode
 
+from fairsky.domain.day.limits import MAX_NAME_LENGTH
 from fairsky.domain.errors import suggestion
-from fairsky.domain.ledger import Slot
-from fairsky.domain.limits import MAX_NAME_LENGTH
-from fairsky.domain.plan import Plan
-from fairsky.domain.result import Result, Status
+from fairsky.domain.plan.ledger import Slot
+from fairsky.domain.plan.plan import Plan
+from fairsky.domain.results.result import Result, Status
 from fairsky.service import views
 from fairsky.service.call import Call
 from fairsky.service.convert import capacity_message, settings_message
@@ -103,8 +103,8 @@ def list_capacities(call: Call, request: pb.ListCapacitiesRequest) -> bytes:
 
 def export_plan(call: Call, request: pb.ExportPlanRequest) -> Iterator[pb.ExportPlanResponse]:
     """The files of a plan folder or, while there is no plan, only those of `scenario/`."""
-    from fairsky.files.result import write_result
-    from fairsky.files.scenario import write_scenario
+    from fairsky.files.day.scenario import write_scenario
+    from fairsky.files.plan.result import write_result
 
     _, snapshot = _select(call, request.plan)
     with scratch_folder() as folder:
@@ -123,7 +123,7 @@ def _result(call: Call, selector: PlanSelector, plan: Plan) -> Result:
     """A solve's result as it was found. A revision is audited and measured anew, and claims no bound."""
     if not selector.operation:
         from fairsky.solve.clock import Clock
-        from fairsky.stages.conclude import conclude
+        from fairsky.steps.conclude import conclude
 
         return conclude(plan, Clock())
     found = operations.named(call.database, selector.operation).operation.results[selector.result]

@@ -7,11 +7,11 @@ from functools import partial
 
 from grpc import StatusCode
 
-from fairsky.domain.change import OwnershipError
+from fairsky.domain.day.change import OwnershipError
+from fairsky.domain.day.flight import name_fault
 from fairsky.domain.errors import Fault, InputError
-from fairsky.domain.flight import name_fault
-from fairsky.domain.offer import Offer, listed_faults
-from fairsky.domain.plan import Plan
+from fairsky.domain.plan.offer import Offer, listed_faults
+from fairsky.domain.plan.plan import Plan
 from fairsky.service.call import Call
 from fairsky.service.convert import offer_message, read_offer
 from fairsky.service.errors import RefusalError, blaming, invalid

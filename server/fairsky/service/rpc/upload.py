@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from itertools import chain
 from pathlib import Path
 
+from fairsky.domain.day.scenario import Scenario
 from fairsky.domain.errors import InputWarning
-from fairsky.domain.plan import Plan
-from fairsky.domain.scenario import Scenario
+from fairsky.domain.plan.plan import Plan
 from fairsky.service.call import Call
 from fairsky.service.convert import read_scenario, unused_resources
 from fairsky.service.errors import invalid
@@ -88,7 +88,7 @@ def _read(whole: CreateProgramRequest, folder: Path) -> tuple[Scenario, list[str
     if not any(folder.iterdir()):
         scenario = read_scenario(whole.settings, whole.flights, whole.capacities)
         return scenario, [str(fault) for fault in unused_resources(scenario.capacities.rows(), scenario)]
-    from fairsky.files.scenario import load
+    from fairsky.files.day.scenario import load
 
     with _READING, warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", InputWarning)

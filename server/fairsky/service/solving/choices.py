@@ -4,14 +4,14 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from fairsky.domain.capacity import Rate, Resource
-from fairsky.domain.cut import Cut
+from fairsky.domain.day.capacity import Rate, Resource
+from fairsky.domain.day.cut import Cut
+from fairsky.domain.day.program import Program
+from fairsky.domain.day.scenario import Scenario
+from fairsky.domain.day.weather import Weather
 from fairsky.domain.errors import InputError
-from fairsky.domain.plan import Plan
-from fairsky.domain.program import Program
-from fairsky.domain.scenario import Scenario
-from fairsky.domain.settings import Settings
-from fairsky.domain.weather import Weather
+from fairsky.domain.plan.plan import Plan
+from fairsky.domain.plan.settings import Settings
 from fairsky.service.convert import read_rates, unused_resources
 from fairsky.service.errors import blaming
 from fairsky.service.fields import (
@@ -92,7 +92,7 @@ def read_objective(request: allocation_pb2.OptimizeRequest | weather_pb2.PlanRob
 def read_fairness(weights: Mapping[str, float], field: str) -> dict[str, float]:
     """Weights whose metrics are installed."""
     if weights:
-        from fairsky.solve.problem import fairness_terms
+        from fairsky.plugins.terms import fairness_terms
 
         with blaming(field):
             fairness_terms(Settings(dict(weights)))
@@ -101,7 +101,7 @@ def read_fairness(weights: Mapping[str, float], field: str) -> dict[str, float]:
 
 def read_weather(forecast: weather_pb2.Forecast, scenario: Scenario) -> Weather:
     """Weather that its uncertainty set accepts for the scenario."""
-    from fairsky.files.weather import load_weather
+    from fairsky.files.day.weather import load_weather
     from fairsky.plugins.forecast import Forecast
 
     with blaming("forecast"):

@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-from fairsky.domain.offer import Offer, offer_faults
-from fairsky.domain.plan import Plan
-from fairsky.domain.result import Result
+from fairsky.domain.plan.offer import Offer, offer_faults
+from fairsky.domain.plan.plan import Plan
+from fairsky.domain.results.result import Result
 from fairsky.service.convert import read_offer
 from fairsky.service.errors import blaming, invalid
 from fairsky.service.fields import optional, read_amount, read_choice
@@ -36,7 +36,7 @@ def trading(rules: trading_pb2.TradingRules) -> Solve:
             if (read_amount(rules, field) or 0) > _MOST:
                 raise invalid(field, f"must be at most {_MOST:,}")
         return stage(
-            "trade.trade",
+            "trade",
             model=rules.model or None,
             objective=read_choice(rules, "objective", _OBJECTIVES),
             deviation_weight=optional(rules, "deviation_weight"),

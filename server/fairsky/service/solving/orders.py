@@ -6,13 +6,13 @@ only the worker imports a solver.
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from importlib import import_module
 from typing import Any
 
 from google.protobuf.message import Message
 
-from fairsky.domain.capacity import Capacities
-from fairsky.domain.change import unknown_flight
+import fairsky
+from fairsky.domain.day.capacity import Capacities
+from fairsky.domain.day.change import unknown_flight
 from fairsky.domain.errors import Fault, InputError
 from fairsky.service.convert import read_flight
 from fairsky.service.errors import invalid
@@ -35,11 +35,10 @@ Solve = Callable[..., Any]
 _MOST_POINTS = 100
 
 
-def stage(path: str, *args: Any, **keywords: Any) -> Solve:
-    """The call of a stage such as "allocate.plan", which is imported when it is made. None means the default."""
-    module, name = path.split(".")
+def stage(name: str, *args: Any, **keywords: Any) -> Solve:
+    """The call of a stage such as "plan", which is imported when it is made. None means the default."""
     given = {keyword: value for keyword, value in keywords.items() if value is not None}
-    return lambda **control: getattr(import_module(f"fairsky.stages.{module}"), name)(*args, **given, **control)
+    return lambda **control: getattr(fairsky, name)(*args, **given, **control)
 
 
 def _untimed(solve: Solve) -> Solve:
@@ -47,18 +46,18 @@ def _untimed(solve: Solve) -> Solve:
 
 
 def _rbs(request: allocation_pb2.RationByScheduleRequest, situation: Situation) -> Solve:
-    return _untimed(stage("allocate.rbs", **read_allocation(request.allocation, situation)))
+    return _untimed(stage("rbs", **read_allocation(request.allocation, situation)))
 
 
 def _optimize(request: allocation_pb2.OptimizeRequest, situation: Situation) -> Solve:
     choices = read_allocation(request.allocation, situation) | read_objective(request)
     if request.HasField("extra_cost"):
-        return stage("frontier.fairest_within", extra_cost=read_amount(request, "extra_cost"), **choices)
-    return stage("allocate.plan", **choices)
+        return stage("fairest_within", extra_cost=read_amount(request, "extra_cost"), **choices)
+    return stage("plan", **choices)
 
 
 def _frontier(request: allocation_pb2.SweepFrontierRequest, situation: Situation) -> Solve:
-    from fairsky.solve.executor import Executor
+    from fairsky.jobs import Executor
 
     if not 2 <= (request.points or 2) <= _MOST_POINTS or len(request.weights) > _MOST_POINTS:
         raise invalid("points", f"a frontier has 2 to {_MOST_POINTS} points")
@@ -66,7 +65,7 @@ def _frontier(request: allocation_pb2.SweepFrontierRequest, situation: Situation
     for weight in request.weights or [1]:
         read_fairness({metric: weight}, "metric")
     sweep = stage(
-        "frontier.frontier",
+        "frontier",
         metric=metric,
         weights=list(request.weights) or None,
         points=request.points or None,
@@ -83,7 +82,7 @@ def _frontier(request: allocation_pb2.SweepFrontierRequest, situation: Situation
 
 def _compress(request: compression_pb2.CompressRequest, situation: Situation) -> Solve:
     now, notice = optional_time(request, "now"), read_minutes(request, "notice")
-    return _untimed(stage("compress.compress", situation.plan, now=now, notice_minutes=notice))
+    return _untimed(stage("compress", situation.plan, now=now, notice_minutes=notice))
 
 
 def _revise(request: programs_pb2.ReviseProgramRequest, situation: Situation) -> Solve:
@@ -95,7 +94,7 @@ def _revise(request: programs_pb2.ReviseProgramRequest, situation: Situation) ->
         flights = {**scenario.by_name, **{new.name: new for new in read_each(request.flights, read_flight, "flights")}}
         scenario = replace(scenario, flights=tuple(flight for name, flight in flights.items() if name not in removed))
     return stage(
-        "revise.revise",
+        "revise",
         *(situation.plan, restricted(request.restrictions, situation, scenario), read_time(request, "now")),
         notice_minutes=read_minutes(request, "notice") if request.HasField("notice") else None,
         stability_cost=read_amount(request, "stability_cost"),
@@ -106,7 +105,7 @@ def _revise(request: programs_pb2.ReviseProgramRequest, situation: Situation) ->
 
 def _robust(request: weather_pb2.PlanRobustRequest, situation: Situation) -> Solve:
     choices = read_allocation(request.allocation, situation) | read_objective(request)
-    return stage("robust.robust", weather=read_weather(request.forecast, choices["scenario"]), **choices)
+    return stage("robust", weather=read_weather(request.forecast, choices["scenario"]), **choices)
 
 
 def _adapt(request: weather_pb2.PlanAdaptiveRequest, situation: Situation) -> Solve:
@@ -118,7 +117,7 @@ def _adapt(request: weather_pb2.PlanAdaptiveRequest, situation: Situation) -> So
     }
     minutes = read_minutes(request, "stage")
     return stage(
-        "adapt.adapt",
+        "adapt",
         *(scenario, read_weather(request.forecast, scenario)),
         policy=read_choice(request, "policy", policies),
         goal="expected" if request.expected_cost else "worst",
@@ -136,13 +135,11 @@ def _observe(request: weather_pb2.ObserveRequest, situation: Situation) -> Solve
     )
 
     def solve(**control: Any) -> Any:
-        from fairsky.files.policy import policy_from_data
+        from fairsky.files.plan.policy import policy_from_data
 
         kept = unpack(situation.attached)
         policy = policy_from_data(kept["policy"], replay(None, [kept["scenario"]]).scenario)
-        return stage("observe.observe", policy, seen, now, plan=situation.plan if situation.plan.delays else None)(
-            **control
-        )
+        return stage("observe", policy, seen, now, plan=situation.plan if situation.plan.delays else None)(**control)
 
     return solve
 

@@ -12,6 +12,7 @@ from functools import partial
 
 from grpc import StatusCode
 
+from fairsky.jobs import Executor, Job, JobKilledError
 from fairsky.service.call import Mediator
 from fairsky.service.errors import RefusalError, status_of
 from fairsky.service.solving import lifecycle
@@ -21,7 +22,6 @@ from fairsky.service.storage.operations import Task
 from fairsky.service.storage.session import Reader, Transaction
 from fairsky.service.telemetry import Telemetry
 from fairsky.solve.clock import Progress
-from fairsky.solve.executor import Executor, Job, JobKilledError
 from fairsky_client.v1 import operations_pb2
 
 _LOG = logging.getLogger(__name__)

@@ -7,10 +7,10 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 from fairsky.domain.errors import InputWarning
-from fairsky.domain.frontier import Frontier
-from fairsky.domain.plan import Plan
-from fairsky.domain.policy import Policy
-from fairsky.domain.result import Result
+from fairsky.domain.plan.plan import Plan
+from fairsky.domain.results.policy import Policy
+from fairsky.domain.results.result import Result
+from fairsky.research.frontier.curve import Frontier
 from fairsky.service import views
 from fairsky.service.fields import struct
 from fairsky.service.solving.choices import Situation
@@ -106,7 +106,7 @@ def _results(found: Result | Frontier | Policy, operation: operations_pb2.Operat
         points = [dict(zip(columns, row, strict=True)) for row in rows]
         operation.summary.CopyFrom(struct({"metric": found.metric, "status": found.status, "points": points}))
         return [point.result for point in found.points], b""
-    from fairsky.files.policy import policy_to_data
+    from fairsky.files.plan.policy import policy_to_data
 
     operation.summary.CopyFrom(struct(found.summary()))
     plans = [found.opening, *(branch.plan for branch in found.branches)]

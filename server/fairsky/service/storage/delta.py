@@ -12,12 +12,12 @@ from itertools import compress
 from operator import is_not
 from typing import Any, NamedTuple, cast
 
-from fairsky.domain.capacity import Capacities, Kind, Rate, Resource
-from fairsky.domain.flight import Flight
-from fairsky.domain.ledger import Ledger, Slot
-from fairsky.domain.plan import Plan
-from fairsky.domain.scenario import Scenario
-from fairsky.domain.settings import Settings
+from fairsky.domain.day.capacity import Capacities, Kind, Rate, Resource
+from fairsky.domain.day.flight import Flight
+from fairsky.domain.day.scenario import Scenario
+from fairsky.domain.plan.ledger import Ledger, Slot
+from fairsky.domain.plan.plan import Plan
+from fairsky.domain.plan.settings import Settings
 
 Delta = dict[str, Any]
 _NUMBERS = ("period_minutes", "max_delay_minutes", "airborne_cost", "epsilon", "cancellation_cost", "description")

@@ -6,7 +6,7 @@ from collections.abc import Callable, Hashable
 from typing import Any, Generic, TypeVar, cast
 from weakref import WeakValueDictionary
 
-from fairsky.domain.plan import Plan
+from fairsky.domain.plan.plan import Plan
 from fairsky.service.storage import programs
 from fairsky.service.storage.delta import replay, unpack
 from fairsky.service.storage.programs import Head

@@ -5,11 +5,12 @@ import numpy as np
 from fairsky.model.monotone import Model
 from fairsky.model.ranks import require_ranks
 from fairsky.model.window import Window
+from fairsky.plugins.terms import Term
 from fairsky.solve.fair.relaxation import Relaxation
 from fairsky.solve.incumbent import Incumbent
 from fairsky.solve.local.guide import Guide
 from fairsky.solve.local.tangent import Tangent
-from fairsky.solve.problem import Problem, Term
+from fairsky.solve.problem import Problem
 
 _MOST_ROWS = 6_000_000
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from fairsky.solve.clock import Clock
 from fairsky.solve.trading.book import Deal
+from fairsky.solve.trading.formulation import Round
 from fairsky.solve.trading.goal import TOLERANCE
-from fairsky.solve.trading.program import Round
 
 
 class Rated(NamedTuple):

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fairsky.domain.offer import Offer, Pin
-from fairsky.domain.plan import Plan
+from fairsky.domain.plan.offer import Offer, Pin
+from fairsky.domain.plan.plan import Plan
 from fairsky.model.arrays import Flags, Ints
 from fairsky.model.network import Network
 from fairsky.model.window import Window

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fairsky.domain.offer import Objective, Offer
+from fairsky.domain.plan.offer import Objective, Offer
 from fairsky.model.arrays import Flags
 from fairsky.model.expression import Expr
 from fairsky.model.linear import LinearProgram

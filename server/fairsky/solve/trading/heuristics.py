@@ -6,7 +6,7 @@ from fairsky.model.arrays import Floats
 from fairsky.solve.clock import Clock
 from fairsky.solve.trading.best import Best
 from fairsky.solve.trading.book import Book, Deal, Part
-from fairsky.solve.trading.program import TradeProgram
+from fairsky.solve.trading.formulation import TradeProgram
 from fairsky.solve.trading.relaxation import estimate
 from fairsky.solve.trading.solver import Solver
 

@@ -10,8 +10,8 @@ from fairsky.solve.clock import Clock
 from fairsky.solve.scip import Answer
 from fairsky.solve.trading.best import Best
 from fairsky.solve.trading.book import Part
+from fairsky.solve.trading.formulation import TradeProgram
 from fairsky.solve.trading.goal import TOLERANCE
-from fairsky.solve.trading.program import TradeProgram
 from fairsky.solve.trading.relaxation import Relaxation, relax, search
 
 _REWARD = 100.0

@@ -7,16 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fairsky.domain.result import Sheet
-from fairsky.domain.weather import FOREVER
+from fairsky.domain.day.weather import FOREVER
+from fairsky.domain.results.result import Sheet
 from fairsky.model.arrays import Flags, Floats, Ints
 from fairsky.model.expression import Expr
 from fairsky.model.monotone import Model
 from fairsky.model.polyhedron import Polyhedron
 from fairsky.model.uncertain import cell_numbers, decision_periods, uncertain_program
-from fairsky.model.window import Window
+from fairsky.model.window import Window, tightened
 from fairsky.solve.clock import Clock
-from fairsky.solve.practice.situation import tightened
 from fairsky.solve.weather.counterpart import Counterpart, counterpart
 from fairsky.solve.weather.restriction import Restriction, restrictions
 from fairsky.solve.weather.rounding import relax, solve_from_relaxation

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from fairsky.domain.policy import Goal
-from fairsky.domain.weather import Outcome
+from fairsky.domain.day.weather import Outcome
+from fairsky.domain.results.policy import Goal
 from fairsky.model.arrays import Floats, Ints
 from fairsky.model.linear import Matrices
 from fairsky.model.monotone import Model

@@ -16,7 +16,7 @@ def command(out: Path, flights: int, seed: int) -> None:
     from fairsky.cli.commands.demo.story import play
     from fairsky.cli.commands.remote.session import told
     from fairsky.files.folder import check_output, staged_folder
-    from fairsky.files.synthetic import synthetic_day
+    from fairsky.importers.synthetic import synthetic_day
 
     check_output(out, ["report.html", "day/flights.csv", "result/plan.csv"])
     with told(), staged_folder(out) as folder:

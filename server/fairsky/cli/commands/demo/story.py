@@ -11,8 +11,8 @@ import click
 from fairsky.cli.commands.demo.dispatcher import Dispatcher
 from fairsky.cli.commands.remote.output import minutes, totals
 from fairsky.cli.console import percent
-from fairsky.domain.scenario import Scenario
-from fairsky.files.scenario import write_scenario
+from fairsky.domain.day.scenario import Scenario
+from fairsky.files.day.scenario import write_scenario
 from fairsky.report import write_report
 from fairsky.service.launch import launch
 from fairsky_client import Client

@@ -66,7 +66,7 @@ def revoke_token(client: "Client", token: str) -> None:
 @connected
 def upload(client: "Client", program: str, scenario: Path, **choices: Any) -> None:
     """Create a program from a scenario folder."""
-    from fairsky.files.scenario import load, write_scenario
+    from fairsky.files.day.scenario import load, write_scenario
 
     day = load(scenario)  # here, so that the flags for ambiguous files apply and faults name the user's own paths
     with tempfile.TemporaryDirectory() as clean, warnings.catch_warnings(action="ignore"):

@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Literal, TypeVar
 
 from fairsky.cli.commands.remote.flags import span
-from fairsky.domain.program import Program
-from fairsky.files import capacities, flights
-from fairsky.files.table import Row, Table, read_table
+from fairsky.domain.day.program import Program
+from fairsky.files.day import capacities, flights
+from fairsky.files.table.table import Row, Table, read_table
 from fairsky_client.records import Capacity, Change, ControlScope, Flight, Offer, SectorEntry
 
 Record = TypeVar("Record")

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 def table(records: Iterable[Any], columns: Sequence[str], out: Path | None = None) -> None:
     """Write records as CSV, or in aligned columns on a terminal. A column is `ATTRIBUTE` or `HEADER=ATTRIBUTE`."""
     from fairsky.files.folder import staged_file
-    from fairsky.files.table import write_table
+    from fairsky.files.table.table import write_table
 
     header = [column.partition("=")[0] for column in columns]
     names = [column.rpartition("=")[2] for column in columns]

@@ -14,7 +14,7 @@ from fairsky.cli.commands.remote.following import follow, solve
 from fairsky.cli.commands.remote.session import connected
 
 if TYPE_CHECKING:
-    from fairsky.domain.program import Program
+    from fairsky.domain.day.program import Program
     from fairsky_client import Client
     from fairsky_client.records import Capacity, Operation
 
@@ -38,7 +38,7 @@ def _allocation(start: Callable[..., "Operation"]) -> Callable[..., None]:
         client: "Client", name: str, program: "Program | None", now: datetime | None, **choices: Any
     ) -> "Operation":
         from fairsky.cli.commands.remote.inputs import control_scope
-        from fairsky.domain.program import listed
+        from fairsky.domain.day.program import listed
 
         if isinstance(choices["fair_airports"], str):
             choices["fair_airports"] = listed(choices["fair_airports"])
@@ -51,7 +51,7 @@ def _allocation(start: Callable[..., "Operation"]) -> Callable[..., None]:
 
 
 def _forecast(path: Path) -> dict[str, Any]:
-    from fairsky.files.weather import load_weather
+    from fairsky.files.day.weather import load_weather
 
     weather = load_weather(path)
     return {"set": weather.set, **weather.options}

@@ -1,0 +1,1 @@
+"""The rules of plans, checked by code that shares nothing with the model."""

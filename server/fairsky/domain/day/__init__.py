@@ -1,0 +1,1 @@
+"""The day: flights, capacities, restrictions, weather, and what airlines report."""

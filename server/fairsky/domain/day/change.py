@@ -1,0 +1,72 @@
+"""What an airline reports about a flight."""
+
+import copy
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Literal, get_args
+
+from fairsky.domain.day.flight import Flight
+from fairsky.domain.day.scenario import Scenario
+from fairsky.domain.errors import Fault, InputError, suggestion
+from fairsky.domain.frozen import FrozenDict
+
+Action = Literal["cancel", "cancel-leg", "earliest"]
+
+
+class OwnershipError(InputError):
+    """An airline tried to touch a flight or a slot that is not its own."""
+
+
+class UnflyableError(InputError):
+    """A request that a capacity, a connection, a freeze or the time of day rules out."""
+
+
+@dataclass(frozen=True)
+class Change:
+    """A cancellation, or the earliest `time` at which a flight can land.
+
+    `cancel` takes the aircraft's later legs too. After `cancel-leg` another aircraft flies them. `file` and `row` say
+    where the change was read, for messages.
+    """
+
+    flight: str
+    action: Action
+    time: datetime | None = None
+    file: str = field(default="", compare=False, repr=False, kw_only=True)
+    row: int | None = field(default=None, compare=False, repr=False, kw_only=True)
+
+    def fault(self, cause: str, column: str = "flight") -> Fault:
+        """A fault that points at this change."""
+        return Fault(cause, self.file, self.row, column)
+
+    def faults(self, scenario: Scenario) -> Iterator[Fault]:
+        """What is wrong with this change under any plan of the scenario."""
+        if self.flight not in scenario.by_name:
+            yield self.fault(unknown_flight(scenario, self.flight))
+        if self.action not in get_args(Action):
+            yield self.fault(f"must be cancel, cancel-leg or earliest, not {self.action!r}", "action")
+        elif self.action == "earliest" and self.time is None:
+            yield self.fault(f"the earliest time of {self.flight} is missing", "time")
+        elif self.time is not None and self.time.tzinfo is None:
+            yield self.fault("needs a time zone", "time")
+
+
+def unknown_flight(scenario: Scenario, name: str) -> str:
+    """The message for a flight that the scenario lacks."""
+    alike = [known for known in scenario.by_name if known[:2].upper() == name[:2].upper()]
+    return f"unknown flight {name}{suggestion(name, alike[:2000])}"
+
+
+def amended(scenario: Scenario, flights: Mapping[str, Flight]) -> Scenario:
+    """The scenario with some flights replaced by ones that differ only in an earliest time or a cut connection.
+
+    Neither can make a schedule inconsistent or move a mark, so a large day is not checked and indexed again.
+    """
+    if not flights:
+        return scenario
+    twin, by_name = copy.copy(scenario), FrozenDict({**scenario.by_name, **flights})
+    vars(twin).update(flights=tuple(by_name.values()), by_name=by_name, marks=scenario.marks)
+    if all(flight.previous == scenario.by_name[name].previous for name, flight in flights.items()):
+        vars(twin)["onward"] = scenario.onward
+    return twin

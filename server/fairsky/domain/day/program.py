@@ -1,0 +1,96 @@
+"""Which flights a traffic management program controls."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+from fairsky.domain.day.capacity import Resource
+from fairsky.domain.day.change import unknown_flight
+from fairsky.domain.day.flight import Flight
+from fairsky.domain.day.scenario import Delays, Scenario
+from fairsky.domain.errors import Fault, InputError, suggestion
+
+
+def listed(names: Iterable[str]) -> tuple[str, ...]:
+    """Names without blanks or repeats, from a collection or from text with commas."""
+    each = names.split(",") if isinstance(names, str) else names
+    return tuple(dict.fromkeys(name.strip() for name in each if name.strip()))
+
+
+@dataclass(frozen=True)
+class Program:
+    """The places and hours under control, and the flights that are spared. The default controls every flight.
+
+    An airport is a code like "ORD", or one side of it like "ORD:arrival". Naming no airport and no sector means all.
+    Exempt are the flights named in `exempt`, those that fly for longer than `exempt_beyond_minutes`, and those that
+    have left by `now`. No stage moves a `frozen` flight.
+    """
+
+    airports: tuple[str, ...] = ()
+    sectors: tuple[str, ...] = ()
+    start: datetime | None = None
+    end: datetime | None = None
+    exempt: tuple[str, ...] = ()
+    exempt_beyond_minutes: int | None = None
+    frozen: tuple[str, ...] = ()
+    now: datetime | None = None
+
+    def __post_init__(self) -> None:
+        for name in "airports", "sectors", "exempt", "frozen":
+            object.__setattr__(self, name, listed(getattr(self, name)))
+        if naive := [name for name in ("start", "end", "now") if (time := getattr(self, name)) and not time.tzinfo]:
+            raise InputError(*(Fault("needs a time zone", field=name) for name in naive))
+        if self.start and self.end and self.end <= self.start:
+            raise InputError(Fault("a program must end after it starts", field="end"))
+        if (self.exempt_beyond_minutes or 0) < 0:
+            raise InputError(Fault("must be 0 or more", field="exempt_beyond_minutes"))
+
+    def check(self, scenario: Scenario) -> None:
+        """Raise `InputError` for each name that the scenario lacks, and for hours in which nothing is controlled."""
+        if faults := list(self._unknown(scenario)):
+            raise InputError(*faults)
+        if (self.start or self.end) and not self.controlled(scenario):
+            raise InputError("no flight uses the program's airports and sectors in its hours")
+
+    def controlled(self, scenario: Scenario, delays: Mapping[str, Delays | None] | None = None) -> set[str]:
+        """The flights that use the program's places in its hours: on schedule, once ready, or under `delays`."""
+        if not (self.airports or self.sectors or self.start or self.end):
+            return set(scenario.by_name)
+        places = {resource for resource in scenario.resources if self._covers(resource)}
+        names = {resource.name for resource in places}
+        first = scenario.period(self.start) if self.start else float("-inf")
+        last = scenario.period(self.end - timedelta.resolution) if self.end else float("inf")
+
+        def uses(flight: Flight) -> bool:
+            if names.isdisjoint([flight.origin, flight.destination, *(sector for sector, _ in flight.route)]):
+                return False
+            marks = len(scenario.marks[flight.name])
+            trials = {(0,) * marks, (scenario.least_delay(flight),) * marks, (delays or {}).get(flight.name)}
+            cells = (cell for trial in trials if trial for cell in scenario.cells(flight, trial))
+            return any(resource in places and first <= period <= last for resource, period in cells)
+
+        return {flight.name for flight in scenario.flights if uses(flight)}
+
+    def spared(self, scenario: Scenario) -> set[str]:
+        """The flights that are exempt by name or by distance."""
+        spared = scenario.by_name.keys() & self.exempt
+        if self.exempt_beyond_minutes is not None:
+            longest = self.exempt_beyond_minutes * 60
+            spared |= {f.name for f in scenario.flights if (f.arrival - f.departure).total_seconds() > longest}
+        return spared
+
+    def _covers(self, resource: Resource) -> bool:
+        if not (self.airports or self.sectors):
+            return True
+        if resource.kind == "sector":
+            return resource.name in self.sectors
+        return resource.name in self.airports or str(resource) in self.airports
+
+    def _unknown(self, scenario: Scenario) -> Iterator[str]:
+        sectors = {resource.name for resource in scenario.resources if resource.kind == "sector"}
+        airports = {name for r in scenario.resources if r.kind != "sector" for name in (r.name, str(r))}
+        for noun, names, known in ("airport", self.airports, airports), ("sector", self.sectors, sectors):
+            yield from (f"unknown {noun} {name}{suggestion(name, known)}" for name in names if name not in known)
+        yield from (
+            unknown_flight(scenario, name) for name in self.exempt + self.frozen if name not in scenario.by_name
+        )

@@ -1,0 +1,79 @@
+"""How many flights use each resource in each period."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fairsky.domain.day.capacity import KINDS, Cell, Resource
+from fairsky.domain.day.scenario import Delays, Scenario
+
+
+class Hotspot(NamedTuple):
+    """A resource whose demand passes capacity in so many `periods`, by `excess` flights in all, and most in `worst`."""
+
+    resource: Resource
+    periods: int
+    excess: int
+    worst: int
+    demand: int
+    capacity: int
+
+
+def hotspots(scenario: Scenario) -> list[Hotspot]:
+    """The resources at which scheduled demand passes capacity, with the greatest excess first."""
+    over = defaultdict(list)
+    for (resource, period), demand in traffic(scenario).items():
+        if (capacity := scenario.capacities.at(resource, period)) is not None and demand > capacity:
+            over[resource].append((period, demand, capacity))
+    spots = []
+    for resource, cells in over.items():
+        excess = [demand - capacity for _, demand, capacity in cells]
+        spots.append(Hotspot(resource, len(cells), sum(excess), *cells[excess.index(max(excess))]))
+    return sorted(spots, key=lambda spot: (-spot.excess, spot.resource))
+
+
+def traffic(scenario: Scenario, delays: Mapping[str, Delays | None] | None = None) -> Counter[Cell]:
+    """The flights in each cell under `delays`, or as scheduled. It counts `Scenario.cells` of all flights at once."""
+    flights = [flight for flight in scenario.flights if delays is None or delays[flight.name]]
+    if not flights:
+        return Counter()
+    marks = [scenario.marks[flight.name] for flight in flights]
+    times = _array(chain.from_iterable(marks))
+    if delays is not None:
+        times += _array(chain.from_iterable([delays[flight.name] or () for flight in flights]))
+    counts = _array(map(len, marks))
+    landing = np.cumsum(counts) - 1
+    takeoff = landing - counts + 1
+
+    arrival, departure, sector = (
+        {resource.name: number for number, resource in enumerate(scenario.resources) if resource.kind == kind}
+        for kind in KINDS
+    )
+    entry = _ranges(takeoff, _array([len(flight.route) for flight in flights]))
+    stays = np.maximum(times[entry + 1] - times[entry], 0)
+    periods = np.concatenate([times[takeoff], _ranges(times[entry], stays), times[landing]])
+    resources = np.concatenate(
+        [
+            _array([departure[flight.origin] for flight in flights]),
+            np.repeat(_array([sector[name] for flight in flights for name, _ in flight.route]), stays),
+            _array([arrival[flight.destination] for flight in flights]),
+        ]
+    )
+
+    first, width = periods.min(), np.ptp(periods) + 1
+    cells, load = np.unique(resources * width + periods - first, return_counts=True)
+    used = map(scenario.resources.__getitem__, (cells // width).tolist())
+    return Counter(dict(zip(zip(used, (cells % width + first).tolist(), strict=True), load.tolist(), strict=True)))
+
+
+def _array(values: Iterable[int]) -> NDArray[np.int64]:
+    return np.fromiter(values, dtype=np.int64)
+
+
+def _ranges(starts: NDArray[np.int64], lengths: NDArray[np.int64]) -> NDArray[np.int64]:
+    """The ranges of these starts and lengths, end to end."""
+    return np.repeat(starts - np.cumsum(lengths) + lengths, lengths) + np.arange(lengths.sum())

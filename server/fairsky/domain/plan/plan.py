@@ -1,0 +1,106 @@
+"""When each flight flies."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from datetime import datetime, timedelta
+from functools import cached_property
+from typing import Any
+
+from fairsky.domain.day.capacity import Cell
+from fairsky.domain.day.scenario import Delays, Scenario
+from fairsky.domain.day.traffic import traffic
+from fairsky.domain.frozen import fields_only, freeze
+from fairsky.domain.plan.ledger import Ledger
+from fairsky.domain.plan.settings import Settings
+
+
+@dataclass(frozen=True, repr=False)
+class Plan:
+    """The delays of every flight of `scenario`, by name, with None for a cancelled one.
+
+    `cancelled_by` holds the cancellations that somebody asked for, which no later stage undoes. `notes` holds the
+    reasons that a stage gave for a flight's delay; the other reasons are read off the plan.
+    """
+
+    scenario: Scenario
+    delays: Mapping[str, Delays | None]
+    settings: Settings = field(default_factory=Settings)
+    ledger: Ledger = field(default_factory=Ledger)
+    cancelled_by: Mapping[str, str] = field(default_factory=dict)
+    notes: Mapping[str, str] = field(default_factory=dict)
+
+    __getstate__ = fields_only
+
+    def __post_init__(self) -> None:
+        freeze(self, "delays", "cancelled_by", "notes")
+
+    def __repr__(self) -> str:
+        return f"<Plan of {len(self.delays)} flights at cost {self.cost:.3f}>"
+
+    @cached_property
+    def cost(self) -> float:
+        """The cost of all delays and cancellations."""
+        return sum(self.scenario.cost(flight, self.delays[flight.name]) for flight in self.scenario.flights)
+
+    @cached_property
+    def load(self) -> Mapping[Cell, int]:
+        """How many flights use each resource in each period. A cell that nobody uses reads 0."""
+        return traffic(self.scenario, self.delays)
+
+    def airline_costs(self) -> dict[str, float]:
+        """Each airline's cost per scheduled flight, cancellations included."""
+        return {
+            airline: sum(self.scenario.cost(flight, self.delays[flight.name]) for flight in flights) / len(flights)
+            for airline, flights in self.scenario.by_airline.items()
+        }
+
+    def landing(self, flight: str) -> int | None:
+        """The period in which a flight lands, or None if it is cancelled."""
+        delays = self.delays[flight]
+        return self.scenario.marks[flight][-1] + delays[-1] if delays else None
+
+    def has_left(self, flight: str, now: datetime | None = None) -> bool:
+        """Whether a flight takes off before `now`, which defaults to the time of the plan's program."""
+        now, delays = now or self.settings.program.now, self.delays[flight]
+        if now is None or delays is None:
+            return False
+        wait = timedelta(minutes=delays[0] * self.scenario.period_minutes)
+        return self.scenario.by_name[flight].departure + wait < now
+
+    def pinned(self, flight: str, now: datetime | None = None) -> str:
+        """Why a flight may not be given another slot, or nothing if it may."""
+        if flight in self.settings.program.frozen:
+            return f"{flight} is frozen by the authority"
+        return f"{flight} has already left" if self.has_left(flight, now) else ""
+
+    def moved(self, delays: Mapping[str, Delays | None], note: str = "", **changes: Any) -> "Plan":
+        """This plan with new delays for some flights, whose reason becomes `note`, and with other fields changed.
+
+        The ledger does not follow by itself. A `scenario` among the changes must keep every schedule, route and cost.
+        """
+        delays = {name: new for name, new in delays.items() if new != self.delays[name]}
+        notes = {name: old for name, old in self.notes.items() if name not in delays}
+        notes |= dict.fromkeys(delays, note) if note else {}
+        plan = replace(self, **{"delays": {**self.delays, **delays}, "notes": notes, **changes})
+        if "load" in vars(self):  # carried over, so that a small change to a large plan stays cheap
+            load = Counter(self.load)
+            for name, new in delays.items():
+                flight, old = self.scenario.by_name[name], self.delays[name]
+                load.subtract(self.scenario.cells(flight, old) if old else ())
+                load.update(self.scenario.cells(flight, new) if new else ())
+            vars(plan)["load"] = load
+        if "cost" in vars(self):
+            cost, flights = self.scenario.cost, self.scenario.by_name
+            steps = (cost(flights[name], new) - cost(flights[name], self.delays[name]) for name, new in delays.items())
+            vars(plan)["cost"] = max(0.0, round(self.cost + sum(steps), 9))
+        return plan
+
+    def replanned(self, delays: Mapping[str, Delays | None]) -> "Plan":
+        """This plan with new delays for all flights, and the ledger to match. A flight that stays keeps its note."""
+        notes = {name: note for name, note in self.notes.items() if delays.get(name, ()) == self.delays[name]}
+        return replace(self, delays=delays, notes=notes, ledger=self.ledger.following(self.scenario, delays))
+
+    def with_slots(self) -> "Plan":
+        """This plan with its ledger brought in line with its landings."""
+        return self.moved({}, ledger=self.ledger.following(self.scenario, self.delays))

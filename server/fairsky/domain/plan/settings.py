@@ -1,0 +1,93 @@
+"""The choices that a plan was made under, which later stages keep."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass, field
+from datetime import datetime
+from typing import Any
+
+from fairsky.domain.day.capacity import Kind
+from fairsky.domain.day.program import Program, listed
+from fairsky.domain.day.scenario import Scenario
+from fairsky.domain.errors import Fault, InputError, suggestion
+from fairsky.domain.frozen import freeze
+
+_TIMES = ("start", "end", "now")
+
+
+@dataclass(frozen=True)
+class Scope:
+    """Where order counts: landings at `airports` (None for all of them), and entries into `sectors`."""
+
+    airports: tuple[str, ...] | None = None
+    sectors: tuple[str, ...] = ()
+
+    @classmethod
+    def choose(
+        cls, scenario: Scenario, airports: int | Iterable[str] | None = None, sectors: Iterable[str] = ()
+    ) -> "Scope":
+        """A checked scope. A number of airports means that many of the busiest, and the sectors "all" means all."""
+        if isinstance(airports, int):
+            if airports < 0:
+                raise InputError(Fault(f"the number of airports must be 0 or more, not {airports}"))
+            airports = scenario.busiest(airports)
+        if sectors == "all":
+            sectors = [resource.name for resource in scenario.resources if resource.kind == "sector"]
+        scope = cls(None if airports is None else listed(airports), listed(sectors))
+        faults = _unknown(scenario, scope.airports or (), "arrival") + _unknown(scenario, scope.sectors, "sector")
+        if faults:
+            raise InputError(*faults)
+        return scope
+
+
+def _unknown(scenario: Scenario, names: Iterable[str], kind: Kind) -> list[Fault]:
+    noun = "sector" if kind == "sector" else "airport"
+    known = {resource.name for resource in scenario.resources if (resource.kind == "sector") == (kind == "sector")}
+    return [Fault(f"unknown {noun} {name}{suggestion(name, known)}") for name in names if name not in known]
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The weight of each fairness metric, where fairness counts, whether connections hold, and what is controlled."""
+
+    fairness: Mapping[str, float] = field(default_factory=dict)
+    scope: Scope = field(default_factory=Scope)
+    connections: bool = True
+    program: Program = field(default_factory=Program)
+
+    def __post_init__(self) -> None:
+        freeze(self, "fairness")
+
+    @classmethod
+    def choose(
+        cls,
+        scenario: Scenario,
+        fairness: Mapping[str, float] | None = None,
+        fair_airports: int | Iterable[str] | None = None,
+        fair_sectors: Iterable[str] = (),
+        connections: bool = True,
+        program: Program | None = None,
+    ) -> "Settings":
+        """Settings whose names are checked against the scenario, from the arguments of `fairsky.plan`."""
+        if program:
+            program.check(scenario)
+        return cls(
+            fairness or {}, Scope.choose(scenario, fair_airports, fair_sectors), connections, program or Program()
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        """The settings as values that JSON can hold."""
+        plain = asdict(self)
+        plain["program"] |= {name: time.isoformat() for name in _TIMES if (time := plain["program"][name])}
+        return plain
+
+    @classmethod
+    def from_dict(cls, plain: Mapping[str, Any]) -> "Settings":
+        """The inverse of `to_dict`."""
+        airports, program = plain["scope"]["airports"], dict(plain.get("program", {}))
+        program |= {name: datetime.fromisoformat(program[name]) for name in _TIMES if program.get(name)}
+        return cls(
+            {name: float(weight) for name, weight in plain["fairness"].items()},
+            Scope(None if airports is None else tuple(airports), tuple(plain["scope"]["sectors"])),
+            bool(plain["connections"]),
+            Program(**program),
+        )

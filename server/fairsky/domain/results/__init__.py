@@ -1,0 +1,1 @@
+"""What a stage hands back, and the figures and reasons that are read off a plan."""

@@ -1,0 +1,75 @@
+"""The scenario folder: `scenario.toml`, `flights.csv` and `capacities.csv`."""
+
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import tomli_w
+
+from fairsky.domain.day.limits import SETTINGS
+from fairsky.domain.day.scenario import Scenario
+from fairsky.domain.errors import Fault, InputError
+from fairsky.files.day.capacities import numbered_rates, on_periods, write_capacities
+from fairsky.files.day.flights import read_schedule, write_flights
+from fairsky.files.folder import staged_folder
+from fairsky.files.table.dialect import reading
+from fairsky.files.table.source import locate, refuse
+from fairsky.files.toml import read_settings
+
+
+def load(folder: str | Path) -> Scenario:
+    """Read a scenario folder. Bad input raises `InputError`, which lists every fault with its file and row."""
+    folder = Path(folder)
+    if not folder.is_dir():
+        found = "is a file" if folder.exists() else "does not exist"
+        refuse(folder, f"{found}; a scenario is a folder with scenario.toml, flights.csv and capacities.csv")
+    faults: list[Fault] = []
+    settings = None
+    with reading(), _collector_paused():
+        with _noting(faults):
+            settings = read_settings(locate(folder / "scenario.toml"))
+        with _noting(faults):
+            scenario = read_schedule(locate(folder / "flights.csv"), settings)
+        with _noting(faults):
+            path = locate(folder / "capacities.csv")
+            rates = numbered_rates(path, settings["start"] if settings else None)
+    if faults or scenario is None:
+        raise InputError(*faults)
+    return scenario.with_capacities(on_periods(path, rates, scenario))
+
+
+def save_scenario(scenario: Scenario, out: str | Path) -> None:
+    """Write a scenario folder. An earlier one is replaced only once the new one is complete."""
+    with staged_folder(Path(out)) as folder:
+        write_scenario(scenario, folder)
+
+
+def write_scenario(scenario: Scenario, folder: Path) -> None:
+    """Write a scenario's three files into `folder`, which the caller has staged."""
+    folder.mkdir(exist_ok=True)
+    settings = {"start": scenario.start, **{key: getattr(scenario, key) for key in SETTINGS}}
+    settings |= {"description": scenario.description} if scenario.description else {}
+    (folder / "scenario.toml").write_text(tomli_w.dumps(settings), encoding="utf-8")
+    write_flights(scenario.flights, folder / "flights.csv")
+    write_capacities(scenario, folder / "capacities.csv")
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Reading makes many objects and no garbage, so the search for cycles would only slow it, and more as it goes."""
+    running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if running:
+            gc.enable()
+
+
+@contextmanager
+def _noting(faults: list[Fault]) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        faults += error.faults

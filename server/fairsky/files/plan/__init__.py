@@ -1,0 +1,1 @@
+"""The files of a plan, and of what airlines ask of it."""

@@ -1,0 +1,1 @@
+"""Other people's schedules, and made-up ones, as scenarios."""

@@ -1,0 +1,1 @@
+"""The On-Time Performance records of the US Bureau of Transportation Statistics."""

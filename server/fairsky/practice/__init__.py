@@ -1,0 +1,1 @@
+"""The rules of collaborative decision making that need no solver."""

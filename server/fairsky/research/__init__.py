@@ -1,0 +1,1 @@
+"""Many runs: studies, frontiers, simulations and restarts."""

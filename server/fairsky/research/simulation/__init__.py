@@ -1,0 +1,1 @@
+"""The outcomes of the weather, played against each way of planning for it."""

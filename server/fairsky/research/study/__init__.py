@@ -1,0 +1,1 @@
+"""Many days against many settings."""
