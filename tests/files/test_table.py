@@ -176,7 +176,7 @@ def test_an_ambiguous_number_names_its_flag(read):
         (CLEAN.replace("1.5", '"1.5'), "row 2: has a quotation mark that is never closed"),
         (CLEAN.replace("1.5", "nan"), "row 2, weight: cannot read 'nan'"),
         ("Title\n\n" + CLEAN.replace("1200", "#DIV/0!"), "row 5, weight: cannot read"),
-        (gzip.compress(CLEAN.encode())[:-12], "damaged or cut short"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-12], "damaged or cut short"),
         (b"\xd0\xcf\x11\xe0", "save it as .xlsx"),
         (None, "cannot be read: No such file"),
     ],
