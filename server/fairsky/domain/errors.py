@@ -54,6 +54,10 @@ class AuditError(FairskyError):
     """A stage made a plan that breaks the rules, so the plan was withheld."""
 
 
+class InternalError(FairskyError):
+    """fairsky caught itself in a contradiction, so the result was withheld. The fault is not in the input."""
+
+
 class InputWarning(UserWarning):
     """Input that is usable but probably not what was meant."""
 

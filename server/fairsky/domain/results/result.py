@@ -4,8 +4,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import timedelta
 from functools import cache
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, overload
 
+from fairsky.domain.errors import InternalError
 from fairsky.domain.frozen import freeze
 from fairsky.domain.plan.plan import Plan
 from fairsky.domain.results.figures import airline_figures, figures
@@ -16,6 +17,9 @@ if TYPE_CHECKING:
 
 Status = Literal["optimal", "time-limit", "interrupted", "feasible", "overloaded"]
 """Why a stage stopped. `optimal` means that the gap was reached, and `feasible` that it did not try to prove one."""
+
+BOUND_TOLERANCE = 1e-5
+"""How far rounding may lift a bound above an objective, as a share of it, or outright for an objective below 1."""
 
 
 class Sheet(NamedTuple):
@@ -38,6 +42,25 @@ def relative_gap(objective: float | None, bound: float | None) -> float | None:
     if objective - bound <= 1e-9:
         return 0.0
     return (objective - bound) / abs(objective) if objective else None
+
+
+@overload
+def checked_bound(bound: float, objective: float) -> float: ...
+@overload
+def checked_bound(bound: float | None, objective: float) -> float | None: ...
+def checked_bound(bound: float | None, objective: float) -> float | None:
+    """A lower bound, rid of any rounding error that lifts it above the objective of a known plan.
+
+    A larger excess means that a proof is wrong, and raises `InternalError`. To check an upper bound, negate both.
+    """
+    if bound is None:
+        return None
+    if not bound <= objective + BOUND_TOLERANCE * max(1.0, abs(objective)):
+        raise InternalError(
+            f"a bound of {bound:.10g} was proven, yet a plan has an objective of {objective:.10g}; "
+            "this is a bug in fairsky or in a plugin, so please report it with the input"
+        )
+    return min(bound, objective)
 
 
 @dataclass(frozen=True, repr=False)
