@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 
+import fairsky
 from fairsky.cli import console, options
 
 
@@ -46,20 +47,17 @@ from fairsky.cli import console, options
 @options.gap
 def command(scenario: Path, out: Path, weather: Path, time_limit: float, **choices: Any) -> None:
     """Make a policy that responds to the weather as it shows itself."""
-    from fairsky.files.day.scenario import load
-    from fairsky.files.day.weather import load_weather
     from fairsky.files.folder import check_output
-    from fairsky.files.plan.policy import save_policy
     from fairsky.plugins.forecast import Forecast
-    from fairsky.stages.adapt import MOST_BRANCHES, adapt
+    from fairsky.stages.adapt import MOST_BRANCHES
 
     check_output(out, ["policy.json", "summary.json"])
-    day = load(scenario)
-    fronts = load_weather(weather)
+    day = fairsky.load(scenario)
+    fronts = fairsky.load_weather(weather)
     plans = 2 + min(Forecast(fronts, day).count, MOST_BRANCHES) * (choices["policy"] == "tree")
     with console.solving(time_limit, len(day.flights) * plans) as control:
-        policy = adapt(day, fronts, **choices, **control)
-    summary = save_policy(replace(policy, seconds=console.elapsed()), out)
+        policy = fairsky.adapt(day, fronts, **choices, **control)
+    summary = fairsky.save_policy(replace(policy, seconds=console.elapsed()), out)
     number = console.number
     proof = f", bound {number(policy.bound)}" if policy.bound is not None else ""
     click.echo(f"{policy.status}: objective {number(policy.objective)}{proof}, in {console.elapsed():.1f} s")

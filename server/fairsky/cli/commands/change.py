@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+import fairsky
 from fairsky.cli import options, practice
 
 
@@ -15,8 +16,6 @@ from fairsky.cli import options, practice
 @options.now
 def command(scenario: Path, plan_file: Path, changes: Path, out: Path, **choices: Any) -> None:
     """Apply cancellations and earliest times, and leave the slots open."""
-    from fairsky.files.plan.changes import load_changes
-    from fairsky.stages.substitute import apply_changes
 
     plan = practice.plan_in_force(scenario, plan_file, out)
-    practice.deliver(apply_changes(plan, load_changes(changes, plan.scenario), **choices), out)
+    practice.deliver(fairsky.apply_changes(plan, fairsky.load_changes(changes, plan.scenario), **choices), out)

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import click
 
+import fairsky
 from fairsky.cli import options
 
 
@@ -18,10 +19,8 @@ def command(scenario: Path, plan_file: Path | None, top: int) -> None:
     from fairsky.cli.overview import describe, hotspot_table
     from fairsky.domain.day.traffic import hotspots
     from fairsky.domain.results.figures import figures
-    from fairsky.files.day.scenario import load
-    from fairsky.files.plan.result import load_plan
 
-    day = load(scenario)
+    day = fairsky.load(scenario)
     click.echo(f"{scenario} is a valid scenario.\n{describe(day)}")
     if rushed := [flight.name for flight in day.flights if day.slack(flight) < 0]:
         click.echo(f"Flights that wait for their aircraft even if it is on time: {len(rushed):,}, such as {rushed[0]}.")
@@ -31,7 +30,7 @@ def command(scenario: Path, plan_file: Path | None, top: int) -> None:
     else:
         click.echo("Scheduled demand is within capacity everywhere.")
     if plan_file:
-        found = figures(load_plan(plan_file, day))
+        found = figures(fairsky.load_plan(plan_file, day))
         click.echo(
             f"{plan_file} is a valid plan: cost {found['cost']:,.1f}, "
             f"{found['delay_periods'] * day.period_minutes:,} minutes of delay, "

@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+import fairsky
 from fairsky.cli import options, practice
 
 
@@ -15,8 +16,8 @@ from fairsky.cli import options, practice
 @options.notice(0)
 def command(scenario: Path, plan_file: Path, changes: Path | None, out: Path, **choices: Any) -> None:
     """Apply the airlines' changes, and fill the open slots, owner first."""
-    from fairsky.files.plan.changes import load_changes
-    from fairsky.stages.compress import compress
 
     plan = practice.plan_in_force(scenario, plan_file, out)
-    practice.deliver(compress(plan, load_changes(changes, plan.scenario) if changes else (), **choices), out)
+    practice.deliver(
+        fairsky.compress(plan, fairsky.load_changes(changes, plan.scenario) if changes else (), **choices), out
+    )

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+import fairsky
 from fairsky.cli import options
 
 if TYPE_CHECKING:
@@ -42,31 +43,26 @@ def command(
 
     For a scenario alone it is the program of `plan`. With a plan and offers it is that of `trade`.
     """
-    from fairsky.files.day.scenario import load
-    from fairsky.files.model import check_model_file, save_model
-    from fairsky.files.plan.offers import load_offers
-    from fairsky.files.plan.result import load_plan
+    from fairsky.files.model import check_model_file
     from fairsky.stages.trade import trading_program
 
     check_model_file(out)
     if plan_file is None:
         _refuse({"model", "objective"}, "needs a plan and offers")
-        program = _planning(load(scenario), **choices)
+        program = _planning(fairsky.load(scenario), **choices)
     elif offers is None:
         raise click.UsageError("a plan needs OFFERS too; for the program of `plan`, give the scenario alone")
     else:
         _refuse(set(choices), "does not apply to trading")
-        plan = load_plan(plan_file, load(scenario))
-        program = trading_program(plan, load_offers(offers, plan), model, objective)
-    save_model(program, out)
+        plan = fairsky.load_plan(plan_file, fairsky.load(scenario))
+        program = trading_program(plan, fairsky.load_offers(offers, plan), model, objective)
+    fairsky.save_model(program, out)
     click.echo(f"Wrote {out}: {program.width:,} variables and {program.height:,} rows")
 
 
 def _planning(day: "Scenario", weather: Path | None, **choices: Any) -> "Model":
-    from fairsky.files.day.weather import load_weather
-    from fairsky.stages.formulate import formulate
 
-    return formulate(day, load_weather(weather, day) if weather else None, **choices)
+    return fairsky.formulate(day, fairsky.load_weather(weather, day) if weather else None, **choices)
 
 
 def _refuse(names: set[str], cause: str) -> None:

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import click
 
+import fairsky
 from fairsky.cli import practice
 
 
@@ -13,6 +14,5 @@ from fairsky.cli import practice
 @click.option("--release", is_flag=True, help="Let them move again.")
 def command(scenario: Path, plan_file: Path, flights: list[str], release: bool, out: Path) -> None:
     """Keep flights where they are in all later stages."""
-    from fairsky.stages.override import freeze
 
-    practice.deliver(freeze(practice.plan_in_force(scenario, plan_file, out), flights, frozen=not release), out)
+    practice.deliver(fairsky.freeze(practice.plan_in_force(scenario, plan_file, out), flights, frozen=not release), out)

@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+import fairsky
 from fairsky.cli import console, options
 from fairsky.cli.scheduler import scheduler, workers
 
@@ -31,18 +32,17 @@ def command(
     scenario: Path, out: Path, time_limit: float, scheduler: str | None, workers: int | None, **choices: Any
 ) -> None:
     """Show what fairness costs: the plans from the cheapest to the fairest."""
-    from fairsky.files.day.scenario import load
     from fairsky.files.folder import check_output
-    from fairsky.jobs import Executor
-    from fairsky.research.frontier.folder import save_frontier
-    from fairsky.research.frontier.search import frontier
 
     check_output(out, ["frontier.csv", "summary.json"])
-    day = load(scenario)
+    day = fairsky.load(scenario)
     plans = len(choices["weights"]) + 1 if choices["weights"] else choices["points"]
-    with Executor(scheduler, workers) as executor, console.solving(time_limit, plans * len(day.flights)) as control:
-        curve = frontier(day, executor=executor, **choices, **control)
-    save_frontier(curve, out)
+    with (
+        fairsky.Executor(scheduler, workers) as executor,
+        console.solving(time_limit, plans * len(day.flights)) as control,
+    ):
+        curve = fairsky.frontier(day, executor=executor, **choices, **control)
+    fairsky.save_frontier(curve, out)
     click.echo(f"{'point':>5} {'weight':>9} {'cost':>12} {'extra':>8} {curve.metric:>17} {'gap':>8}")
     sheet = curve.sheet()
     for row in (dict(zip(sheet.columns, values, strict=True)) for values in sheet.rows):

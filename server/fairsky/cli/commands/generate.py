@@ -4,6 +4,7 @@ from pathlib import Path
 
 import click
 
+import fairsky
 from fairsky.cli import options
 
 
@@ -15,9 +16,7 @@ from fairsky.cli import options
 @click.option("--storm/--no-storm", default=True, help="Whether a storm cuts capacity in the afternoon.")
 def command(out: Path, seed: int, flights: int, airlines: int, storm: bool) -> None:
     """Write a synthetic hub-and-spoke day with a storm in it."""
-    from fairsky.files.day.scenario import save_scenario
-    from fairsky.importers.synthetic import synthetic_day
 
-    day = synthetic_day(seed, flights, airlines=airlines, storm=storm)
-    save_scenario(day, out)
+    day = fairsky.synthetic_day(seed, flights, airlines=airlines, storm=storm)
+    fairsky.save_scenario(day, out)
     click.echo(f"{day.description}\nWrote {len(day.flights):,} flights to {out}")

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import click
 
+import fairsky
 from fairsky.cli import options, practice
 
 
@@ -14,7 +15,6 @@ from fairsky.cli import options, practice
 @options.airline
 def command(scenario: Path, plan_file: Path, slots: list[str], release: bool, airline: str | None, out: Path) -> None:
     """Keep open slots out of compression."""
-    from fairsky.stages.substitute import hold
 
     plan = practice.plan_in_force(scenario, plan_file, out)
-    practice.deliver(hold(plan, slots, held=not release, airline=airline), out)
+    practice.deliver(fairsky.hold(plan, slots, held=not release, airline=airline), out)

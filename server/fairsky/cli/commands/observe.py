@@ -5,6 +5,7 @@ from pathlib import Path
 
 import click
 
+import fairsky
 from fairsky.cli import console, options, practice
 
 
@@ -35,22 +36,21 @@ def command(
 
     POLICY is a folder from `adapt`. SEEN.csv is like capacities.csv, and need only hold what differs from the scenario.
     """
-    from fairsky.domain.day.capacity import Capacities
     from fairsky.files.day.capacities import read_capacities
     from fairsky.files.folder import check_output
-    from fairsky.files.plan.policy import load_policy
-    from fairsky.files.plan.result import is_ours, load_plan
-    from fairsky.stages.observe import observe
+    from fairsky.files.plan.result import is_ours
 
     check_output(out)
     if out.resolve() == policy_folder.resolve():
         raise click.UsageError("--out would replace the policy; choose another folder")
-    policy, plan = load_policy(policy_folder), None
-    rates = read_capacities(seen, policy.scenario) if seen else Capacities()
+    policy, plan = fairsky.load_policy(policy_folder), None
+    rates = read_capacities(seen, policy.scenario) if seen else fairsky.Capacities()
     if plan_file:
-        plan = load_plan(plan_file, None if plan_file.is_dir() or is_ours(plan_file) else policy.scenario, check=False)
+        plan = fairsky.load_plan(
+            plan_file, None if plan_file.is_dir() or is_ours(plan_file) else policy.scenario, check=False
+        )
     with console.solving(time_limit, len(policy.scenario.flights)) as control:
-        result = observe(policy, rates, now, plan=plan, gap=gap, **control)
+        result = fairsky.observe(policy, rates, now, plan=plan, gap=gap, **control)
     until = result.details["holds_until"]
     click.echo(f"Follow this plan until {until}, then observe again." if until else "Follow this plan to the end.")
     practice.deliver(result, out)

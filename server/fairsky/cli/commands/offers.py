@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+import fairsky
 from fairsky.cli import options
 
 
@@ -24,17 +25,13 @@ from fairsky.cli import options
 def command(scenario: Path, plan_file: Path, out: Path, force: bool, **choices: Any) -> None:
     """Make up offers that would put late flights back on time."""
     from fairsky.domain.errors import Fault, InputError
-    from fairsky.files.day.scenario import load
-    from fairsky.files.plan.offers import save_offers
-    from fairsky.files.plan.result import load_plan
-    from fairsky.stages.offers import on_time_offers
 
     if out.is_dir():
         raise InputError(Fault("is a folder, where the output needs a file", str(out)))
     if out.exists() and not force:
         raise InputError(Fault("exists; choose another file, or pass --force to replace it", str(out)))
-    plan = load_plan(plan_file, load(scenario))
-    offers, flights = on_time_offers(plan, **choices), plan.scenario.by_name
-    save_offers(offers, out)
+    plan = fairsky.load_plan(plan_file, fairsky.load(scenario))
+    offers, flights = fairsky.on_time_offers(plan, **choices), plan.scenario.by_name
+    fairsky.save_offers(offers, out)
     local = sum(flights[offer.down_flight].destination == flights[offer.up_flight].destination for offer in offers)
     click.echo(f"Wrote {len(offers):,} offers to {out}; in {local:,} both flights land at one airport")

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+import fairsky
 from fairsky.cli import console, options, practice, scheduler
 
 if TYPE_CHECKING:
@@ -34,7 +35,6 @@ if TYPE_CHECKING:
 @scheduler.workers
 def command(scenario: Path, out: Path, time_limit: float, now: datetime | None, **choices: Any) -> None:
     """Plan a day at the least cost, or fairly, with a proven bound."""
-    from fairsky.files.day.scenario import load
     from fairsky.files.folder import check_output
 
     kind = {name: choices.pop(name) for name in ("weather", "extra_cost", "restarts", "scheduler", "workers")}
@@ -44,7 +44,7 @@ def command(scenario: Path, out: Path, time_limit: float, now: datetime | None, 
         raise click.UsageError("choose only one of --weather, --extra-cost and --restarts")
     choices["program"] = options.as_of(choices["program"], now)
     check_output(out)
-    day = load(scenario)
+    day = fairsky.load(scenario)
     with _stage(day, **kind) as stage, console.solving(time_limit, len(day.flights)) as control:
         result = stage(**choices, **control)
     practice.deliver(result, out)
@@ -61,21 +61,11 @@ def _stage(
 ) -> Iterator[Callable[..., "Result"]]:
     """The stage that the options ask for. Only that one is imported."""
     if weather is not None:
-        from fairsky.files.day.weather import load_weather
-        from fairsky.stages.robust import robust
-
-        yield partial(robust, day, load_weather(weather, day))
+        yield partial(fairsky.robust, day, fairsky.load_weather(weather, day))
     elif extra_cost is not None:
-        from fairsky.research.frontier.search import fairest_within
-
-        yield partial(fairest_within, day, extra_cost)
+        yield partial(fairsky.fairest_within, day, extra_cost)
     elif restarts is not None:
-        from fairsky.jobs import Executor
-        from fairsky.research.restarts import best_of
-
-        with Executor(scheduler, workers) as executor:
-            yield partial(best_of, day, restarts, executor=executor)
+        with fairsky.Executor(scheduler, workers) as executor:
+            yield partial(fairsky.best_of, day, restarts, executor=executor)
     else:
-        from fairsky.stages.allocate import plan
-
-        yield partial(plan, day)
+        yield partial(fairsky.plan, day)

@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 
+import fairsky
 from fairsky.cli import options, practice
 
 
@@ -17,8 +18,6 @@ from fairsky.cli import options, practice
 @options.now
 def command(scenario: Path, out: Path, now: datetime | None, **choices: Any) -> None:
     """Ration capacity by schedule, the stand-in for today's practice."""
-    from fairsky.files.day.scenario import load
-    from fairsky.stages.allocate import rbs
 
     choices["program"] = options.as_of(choices["program"], now)
-    practice.deliver(rbs(load(scenario), **choices), out)
+    practice.deliver(fairsky.rbs(fairsky.load(scenario), **choices), out)

@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 
+import fairsky
 from fairsky.cli import console, options, practice
 
 
@@ -27,16 +28,13 @@ def command(
     scenario: Path, plan_file: Path, now: datetime, previous: Path | None, out: Path, time_limit: float, **choices: Any
 ) -> None:
     """Revise the plan in force for the new situation in SCENARIO."""
-    from fairsky.files.day.scenario import load
     from fairsky.files.folder import check_output
-    from fairsky.files.plan.result import load_plan
-    from fairsky.stages.revise import revise
 
     check_output(out)
-    day = load(scenario)
-    plan = load_plan(plan_file, load(previous) if previous else None, check=False)
+    day = fairsky.load(scenario)
+    plan = fairsky.load_plan(plan_file, fairsky.load(previous) if previous else None, check=False)
     with console.solving(time_limit, len(day.flights)) as control:
-        result = revise(plan, day, now, **choices, **control)
+        result = fairsky.revise(plan, day, now, **choices, **control)
     before, after = plan.scenario.capacities, result.plan.scenario.capacities
     lowest = after.lowest(before)
     if eased := [str(resource) for resource, rates in lowest.rates.items() if rates != after.rates.get(resource)]:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import click
 
+import fairsky
 from fairsky.cli import options, practice
 
 
@@ -15,6 +16,5 @@ from fairsky.cli import options, practice
 @options.now
 def command(scenario: Path, plan_file: Path, flight: str, time: datetime, now: datetime | None, out: Path) -> None:
     """Land a flight at a time chosen by hand, and freeze it there."""
-    from fairsky.stages.override import set_slot
 
-    practice.deliver(set_slot(practice.plan_in_force(scenario, plan_file, out), flight, time, now=now), out)
+    practice.deliver(fairsky.set_slot(practice.plan_in_force(scenario, plan_file, out), flight, time, now=now), out)

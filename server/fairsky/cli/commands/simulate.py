@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 
+import fairsky
 from fairsky.cli import console, options, scheduler
 
 _HEADS = ("", "cost: worst", "mean", "cancelled: worst", "mean", "holding min: worst", "mean", "overloaded")
@@ -35,24 +36,20 @@ _HEADS = ("", "cost: worst", "mean", "cancelled: worst", "mean", "holding min: w
 @scheduler.workers
 def command(scenario: Path, weather: Path, out: Path | None, time_limit: float, **choices: Any) -> None:
     """Play the outcomes of the weather against each way of planning for it."""
-    from fairsky.files.day.scenario import load
-    from fairsky.files.day.weather import load_weather
     from fairsky.files.folder import check_output
-    from fairsky.jobs import Executor
     from fairsky.research.simulation.folder import save_simulation
-    from fairsky.research.simulation.play import simulate
 
     if out:
         check_output(out, ["strategies.csv", "trials.csv", "summary.json"])
     if (names := choices.pop("strategies")) is not None:
         choices["strategies"] = [name.strip() for name in names.split(",")]
-    day = load(scenario)
-    fronts = load_weather(weather, day)
+    day = fairsky.load(scenario)
+    fronts = fairsky.load_weather(weather, day)
     with (
-        Executor(choices.pop("scheduler"), choices.pop("workers")) as executor,
+        fairsky.Executor(choices.pop("scheduler"), choices.pop("workers")) as executor,
         console.solving(time_limit, len(day.flights)) as control,
     ):
-        result = simulate(
+        result = fairsky.simulate(
             day, fronts, **choices, executor=executor, time_limit=control["time_limit"], stop=control["stop"]
         )
     click.echo(f"{result.status}: {result.details['outcomes']:,} outcomes, in {console.elapsed():.1f} s")

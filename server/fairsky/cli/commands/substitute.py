@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+import fairsky
 from fairsky.cli import options, practice
 
 
@@ -29,9 +30,8 @@ def command(
     scenario: Path, plan_file: Path, slots: dict[str, str], pair: tuple[str, str] | None, out: Path, **choices: Any
 ) -> None:
     """Move an airline's flights among its own slots, all or none."""
-    from fairsky.stages.substitute import substitute, swap
 
     if bool(slots) == bool(pair):
         raise click.UsageError("give either FLIGHT=SLOT or --swap")
     plan = practice.plan_in_force(scenario, plan_file, out)
-    practice.deliver(swap(plan, *pair, **choices) if pair else substitute(plan, slots, **choices), out)
+    practice.deliver(fairsky.swap(plan, *pair, **choices) if pair else fairsky.substitute(plan, slots, **choices), out)

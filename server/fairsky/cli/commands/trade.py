@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+import fairsky
 from fairsky.cli import console, options
 
 if TYPE_CHECKING:
@@ -53,17 +54,13 @@ if TYPE_CHECKING:
 @options.seed
 def command(scenario: Path, plan_file: Path, offers: Path, out: Path, time_limit: float, **choices: Any) -> None:
     """Execute the best set of the airlines' offers."""
-    from fairsky.files.day.scenario import load
     from fairsky.files.folder import check_output
-    from fairsky.files.plan.offers import load_offers
-    from fairsky.files.plan.result import load_plan
-    from fairsky.stages.trade import trade
 
     check_output(out, ("plan.csv", "summary.json", "trades.csv", "untraded.csv", "accounts.csv"))
-    plan = load_plan(plan_file, load(scenario))
-    made = load_offers(offers, plan)
+    plan = fairsky.load_plan(plan_file, fairsky.load(scenario))
+    made = fairsky.load_offers(offers, plan)
     with console.solving(time_limit, len(plan.delays)) as control:
-        result = trade(plan, made, **choices, **control)
+        result = fairsky.trade(plan, made, **choices, **control)
     console.deliver(result, out)
     _show_trades(result)
 
