@@ -214,7 +214,7 @@ def test_airline_reversal_would_gain_from_a_false_reversal_under_2_11_as_printed
         return least(model, AirlineReversal().formulate(model, Scope()), plan)
 
     assert formulated() == pytest.approx(AirlineReversal().measure(plan, Scope())) == 0.5
-    monkeypatch.setattr("fairsky_plugins.fairness.airline.exact_reversal_variables", printed_reversal_variables)
+    monkeypatch.setattr("fairsky.plugins.order.exact_reversal_variables", printed_reversal_variables)
     assert formulated() == pytest.approx(0)
 
 

@@ -1,12 +1,11 @@
 """Metrics that treat airlines alike (thesis sections 2.4 and 2.5)."""
 
 from collections import Counter
+from collections.abc import Iterable
 
 import numpy as np
 
-from fairsky.domain.results.figures import deviation, landings, reversals
-from fairsky.model.pairs import Pairs, exact_reversal_variables, landing_queues
-from fairsky.plugins import Expr, Model, Plan, Scope
+from fairsky.plugins import Expr, Model, Order, Plan, Scope
 
 
 class AirlineDelay:
@@ -15,7 +14,7 @@ class AirlineDelay:
     name = "airline-delay"
 
     def measure(self, plan: Plan, scope: Scope) -> float:
-        return deviation(plan.airline_costs().values())
+        return _deviation(plan.airline_costs().values())
 
     def formulate(self, model: Model, scope: Scope) -> Expr:
         network = model.network
@@ -30,17 +29,20 @@ class AirlineReversal:
 
     def measure(self, plan: Plan, scope: Scope) -> float:
         won: Counter[str] = Counter()
-        for reversal in reversals(landings(plan, scope)):
+        for reversal in Order(scope).reversals(plan):
             won[reversal.airline] += reversal.pairs
-        return deviation(won[airline] / len(flights) for airline, flights in plan.scenario.by_airline.items())
+        return _deviation(won[airline] / len(flights) for airline, flights in plan.scenario.by_airline.items())
 
     def formulate(self, model: Model, scope: Scope) -> Expr:
         """As in section 2.5, a reversal counts for the airline of the flight that goes ahead."""
         network = model.network
-        pairs = Pairs.reversible(model, *landing_queues(network, scope))
-        winner = network.airline[network.flight[pairs.second]]
-        won = exact_reversal_variables(model, pairs).sum_by(winner, len(network.airlines))
+        won = Order(scope).count_passed(model).sum_by(network.airline, len(network.airlines))
         return _per_flight_deviation(model, won, "reversals")
+
+
+def _deviation(per_flight: Iterable[float]) -> float:
+    values = np.fromiter(per_flight, dtype=float)
+    return float(np.abs(values - values.mean()).sum())
 
 
 def _per_flight_deviation(model: Model, totals: Expr, name: str) -> Expr:

@@ -8,7 +8,7 @@ from random import Random
 from typing import NamedTuple
 
 from fairsky import Capacities, Rate, Resource
-from fairsky.domain.day.capacity import share_of
+from fairsky.plugins import share_of
 from fairsky_plugins.uncertainty.options import Options, fraction, listed
 
 

@@ -7,9 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fairsky import Scenario
-from fairsky.domain.day.capacity import share_of
-from fairsky.domain.day.weather import FOREVER
-from fairsky.plugins import Expr, Polyhedron
+from fairsky.plugins import FOREVER, Expr, Polyhedron, share_of
 from fairsky_plugins.uncertainty.front import Front, Phase
 
 

@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 
 from fairsky import Capacities, Resource
-from fairsky.domain.day.capacity import share_of
-from fairsky.domain.day.weather import parting, spliced
+from fairsky.plugins import share_of
 from fairsky_plugins.uncertainty.front import Front, Phase, Strike, struck
 
 
@@ -21,9 +20,18 @@ def still_possible(
     if not all(possible[front] for front in certain) or (budget is not None and len(certain) > budget):
         return None
     strikes = [strike for front in (certain if len(certain) == budget else fronts) for strike in possible[front]]
-    past = spliced(seen, now, calm)
-    explained = past.lowest(calm) == past and parting(struck(calm, strikes).lowest(past), struck(calm, strikes)) >= now
+    explained = _at_most(struck(calm, strikes), seen, now) and _at_most(seen, calm, now)
     return strikes if explained else None
+
+
+def _at_most(low: Capacities, high: Capacities, now: int) -> bool:
+    """Whether `low` was nowhere above `high` before `now`."""
+    return _before(low.lowest(high), now) == _before(low, now)
+
+
+def _before(capacities: Capacities, now: int) -> Capacities:
+    begun = [(resource, rate) for resource, rate in capacities.rows() if rate.start < now]
+    return Capacities.from_rows((resource, rate._replace(end=min(rate.end, now))) for resource, rate in begun)
 
 
 class _Sight:

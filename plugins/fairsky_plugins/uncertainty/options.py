@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 from typing import Any, TypeVar
 
 from fairsky import InputError, Resource, Scenario
-from fairsky.domain.errors import Fault, suggestion
+from fairsky.plugins import Fault, suggestion
 
 Value = TypeVar("Value")
 _LONGEST_MINUTES = 2 * 24 * 60
