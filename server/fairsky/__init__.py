@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from fairsky.domain.day.capacity import Resource as Resource
     from fairsky.domain.day.change import Change as Change
     from fairsky.domain.day.flight import Flight as Flight
+    from fairsky.domain.day.flow import Flow as Flow
     from fairsky.domain.day.program import Program as Program
     from fairsky.domain.day.scenario import Scenario as Scenario
     from fairsky.domain.day.weather import Weather as Weather
@@ -69,6 +70,7 @@ _HOMES = {
     "Executor": "jobs",
     "FairskyError": "domain.errors",
     "Flight": "domain.day.flight",
+    "Flow": "domain.day.flow",
     "Frontier": "research.frontier.curve",
     "InputError": "domain.errors",
     "InputWarning": "domain.errors",

@@ -88,7 +88,7 @@ def test_all_bad_rows_of_all_files_are_reported_at_once(day):
         "flights.csv, row 11, departure: cannot read 'teatime' as a time",
         "flights.csv, row 13, route: cannot read 'S1'",
         "capacities.csv, row 3, capacity: negative capacity -1",
-        "capacities.csv, row 4, kind: must be arrival, departure or sector",
+        "capacities.csv, row 4, kind: must be arrival, departure, sector or entry",
         "capacities.csv, row 5, capacity: cannot read '1.5' as a whole number",
     ]
     for fault, text in zip(caught.value.faults, expected, strict=True):

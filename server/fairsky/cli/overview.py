@@ -9,11 +9,10 @@ from fairsky.domain.day.traffic import Hotspot
 def describe(scenario: Scenario) -> str:
     """Where a scenario comes from, and how large it is."""
     kinds = Counter(resource.kind for resource in scenario.resources)
-    airports = {resource.name for resource in scenario.resources if resource.kind != "sector"}
     counts = {
         "flight": len(scenario.flights),
         "airline": len(scenario.by_airline),
-        "airport": len(airports),
+        "airport": len(scenario.airports),
         "sector": kinds["sector"],
         "aircraft connection": len(scenario.onward),
     }

@@ -17,7 +17,7 @@ MANIFEST = ".fairsky-files"
 
 A scenario file has its digest beside it, since people add their own rows to those.
 """
-SCENARIO_FILES = ("scenario.toml", "flights.csv", "capacities.csv")
+SCENARIO_FILES = ("scenario.toml", "flights.csv", "capacities.csv", "flows.csv")
 """A scenario and a result may share a folder. Neither replaces the other."""
 
 

@@ -122,13 +122,13 @@ class Model(LinearProgram):
     def load(self, capacity: Ints | None = None) -> Load:
         """The load in each cell that the window's plans could take past `capacity`, by default the network's.
 
-        An airport's load is `w[t] - w[t - 1]`, and a sector's is `w[entry, t] - w[next mark, t]`.
+        A sector's load is `w[entry, t] - w[next mark, t]`, and any other is `w[t] - w[t - 1]`.
         """
         network = self.network
         entries = np.flatnonzero(network.sector >= 0)
-        resources = np.concatenate([network.origin, network.destination, network.sector[entries]])
-        enter = np.concatenate([network.takeoff, network.landing, entries])
-        leave = np.concatenate([network.takeoff, network.landing, entries + 1])
+        resources = np.concatenate([network.origin, network.destination, network.use_resource, network.sector[entries]])
+        enter = np.concatenate([network.takeoff, network.landing, network.use_mark, entries])
+        leave = np.concatenate([network.takeoff, network.landing, network.use_mark, entries + 1])
         lag = (enter == leave).astype(np.int64)
         first = network.due[enter] + self._least[enter]
         end = np.where(self.window.may_fly[network.flight[enter]], network.due[leave] + self._most[leave] + lag, first)

@@ -5,6 +5,7 @@ from itertools import chain, pairwise
 
 import numpy as np
 
+from fairsky.domain.day.capacity import Resource
 from fairsky.domain.day.flight import Flight
 from fairsky.domain.day.scenario import Delays, Scenario
 from fairsky.model.arrays import Flags, Floats, Ints
@@ -21,6 +22,8 @@ class Network:
     Per flight: `takeoff` and `landing` (its first and last mark), `origin` and `destination` (indices into
     `resources`), `previous` (-1 for none), `slack`, `least_delay`, `airline` (an index into `airlines`).
     Per mark: `flight`, `due` (the scheduled period), `sector` (the one entered, or -1).
+    Flows and entries are *further uses*, in the order of their marks: `use_flight` takes one unit of `use_resource` in
+    the period in which `use_mark` happens.
     `legs` lists the flights aircraft by aircraft, and `aircraft` holds where each aircraft's legs begin.
     `capacity[resource, period - first_period]` is `UNLIMITED` where no rate holds.
     `cost[mark, delay]`, summed over the marks, is the cost of a timing.
@@ -53,6 +56,8 @@ class Network:
         self.previous: Ints = np.array([self.index[f.previous] if f.previous else -1 for f in flights])
         self.slack: Ints = np.array([scenario.slack(flight) for flight in flights])
         self.least_delay: Ints = np.array([scenario.least_delay(flight) for flight in flights])
+        self.use_mark, self.use_resource = self._further_uses()
+        self.use_flight: Ints = self.flight[self.use_mark]
 
         legs: list[int] = []
         starts = []
@@ -70,6 +75,20 @@ class Network:
         self.periods = int(self.due.max()) + self.cancelled - self.first_period
         self.capacity = self._capacity()
         self.cost = self._cost()
+
+    def _further_uses(self) -> tuple[Ints, Ints]:
+        marks, resources = [np.zeros(0, dtype=np.int64)], [np.zeros(0, dtype=np.int64)]
+        for number, (name, kind) in enumerate(self.resources):
+            if kind == "entry":
+                marks.append(np.flatnonzero(self.sector == self.resource_index[Resource(name, "sector")]))
+            elif kind != "sector" and name in self.scenario.by_flow:
+                ends = self.takeoff if kind == "departure" else self.landing
+                marks.append(ends[self.numbers(self.scenario.by_flow[name])])
+            else:
+                continue
+            resources.append(np.full(len(marks[-1]), number))
+        order = np.argsort(np.concatenate(marks), kind="stable")
+        return np.concatenate(marks)[order], np.concatenate(resources)[order]
 
     def _capacity(self) -> Ints:
         capacity = np.full((len(self.resources), self.periods), UNLIMITED, dtype=np.int64)
@@ -120,4 +139,6 @@ class Network:
 
         entries = np.flatnonzero(self.sector >= 0)
         inside = np.cumsum(count(self.sector[entries], entries) - count(self.sector[entries], entries + 1), axis=1)
-        return inside + count(self.origin, self.takeoff) + count(self.destination, self.landing)
+        at_airports = count(self.origin, self.takeoff) + count(self.destination, self.landing)
+        load: Ints = inside + at_airports + count(self.use_resource, self.use_mark)
+        return load

@@ -9,7 +9,7 @@ from fairsky.domain.plan.plan import Plan
 from fairsky.report.parts import Section, counted
 from fairsky.report.places import land, locate
 
-_NOUNS = {"arrival": "arrivals", "departure": "departures", "sector": "sector"}
+_NOUNS = {"arrival": "arrivals", "departure": "departures", "sector": "sector", "entry": "entries"}
 
 
 def load_sections(plan: Plan) -> list[Section]:

@@ -20,7 +20,7 @@ _LAND_CELLS = 110
 
 def locate(scenario: Scenario) -> tuple[dict[str, Place], dict[str, Place]]:
     """The places of the airports that are known, and of the sectors that flights between those cross."""
-    codes = sorted({resource.name for resource in scenario.resources if resource.kind != "sector"})
+    codes = sorted(scenario.airports)
     known = {code: (airports()[code].longitude, airports()[code].latitude) for code in codes if code in airports()}
     if len(known) < len(codes):
         known |= {code: _airfields()[code] for code in codes if len(code) == 4 and code in _airfields()}

@@ -25,10 +25,9 @@ def plan_page(view: PlanView, airline: str | None) -> Page:
         flight_section(plan, airline),
     ]
     day = min(flight.departure for flight in scenario.flights)
-    airports = {resource.name for resource in scenario.resources if resource.kind != "sector"}
     about = (
         f"{counted(len(scenario.flights), 'flight')}, {counted(len(scenario.by_airline), 'airline')}, "
-        f"{counted(len(airports), 'airport')}. All times are UTC. {scenario.description}"
+        f"{counted(len(scenario.airports), 'airport')}. All times are UTC. {scenario.description}"
     )
     alerts = []
     if over := overloads(plan):

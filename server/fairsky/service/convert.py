@@ -80,7 +80,7 @@ def unused_resources(
     rates: Iterable[tuple[Resource, Rate]], scenario: Scenario, also: Iterable[Resource] = ()
 ) -> list[Fault]:
     """A fault for each of the first few resources of `rates` that no flight uses, with the nearest name."""
-    known = {*scenario.resources, *also}
+    known = {*scenario.limitable, *also}
     return [
         Fault(
             f"no flight uses {unused}{suggestion(unused.name, [r.name for r in known if r.kind == unused.kind])}",

@@ -11,7 +11,7 @@ import numpy as np
 from hypothesis import note
 from hypothesis import strategies as st
 
-from fairsky.domain.day.capacity import KINDS, Capacities, Cell, Rate, Resource
+from fairsky.domain.day.capacity import Capacities, Cell, Rate, Resource
 from fairsky.domain.day.flight import Flight
 from fairsky.domain.day.scenario import Delays, Scenario
 from fairsky.domain.plan.plan import Plan
@@ -25,7 +25,11 @@ Value = TypeVar("Value")
 START = datetime(2030, 6, 1, tzinfo=UTC)
 PERIOD = timedelta(minutes=15)
 _AIRPORTS = ("ORD", "BOS", "DEN")
-_RESOURCES = [Resource(name, kind) for kind in KINDS for name in (("S1", "S2") if kind == "sector" else _AIRPORTS)]
+_RESOURCES = [
+    *(Resource(name, "arrival") for name in _AIRPORTS),
+    *(Resource(name, "departure") for name in _AIRPORTS),
+    *(Resource(name, "sector") for name in ("S1", "S2")),
+]
 _index = cache(lambda count: st.sampled_from(range(count)) if count > 1 else st.integers(0, 0))
 
 

@@ -12,13 +12,13 @@ from typing import Literal, NamedTuple
 
 from fairsky.domain.frozen import freeze
 
-Kind = Literal["arrival", "departure", "sector"]
-KINDS: tuple[Kind, ...] = ("arrival", "departure", "sector")
+Kind = Literal["arrival", "departure", "sector", "entry"]
+KINDS: tuple[Kind, ...] = ("arrival", "departure", "sector", "entry")
 _START = itemgetter(0)
 
 
 class Resource(NamedTuple):
-    """An airport's arrivals, an airport's departures, or a sector."""
+    """The arrivals or departures of an airport or a flow, the flights inside a sector, or those that enter it."""
 
     name: str
     kind: Kind

@@ -8,6 +8,7 @@ from typing import Any
 from fairsky.domain.errors import Fault
 
 MAX_FLIGHTS = 500_000
+MAX_FLOWS = 2_000
 MAX_PERIODS = 50_000
 """From the first take-off to the last possible landing."""
 MAX_DELAY_PERIODS = 5_000
@@ -19,7 +20,7 @@ MAX_COST = 10**15
 MAX_CHOICES = 150_000_000
 """Marks times possible delays: the size of the table of costs."""
 MAX_CELLS = 50_000_000
-"""Resources times periods, and also the periods that all flights spend in sectors."""
+"""Resources times periods, the periods that all flights spend in sectors, and flights times flows."""
 YEARS = range(1900, 3000)
 
 SETTINGS = {

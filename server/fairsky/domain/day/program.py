@@ -82,13 +82,13 @@ class Program:
     def _covers(self, resource: Resource) -> bool:
         if not (self.airports or self.sectors):
             return True
-        if resource.kind == "sector":
+        if resource.kind in ("sector", "entry"):
             return resource.name in self.sectors
         return resource.name in self.airports or str(resource) in self.airports
 
     def _unknown(self, scenario: Scenario) -> Iterator[str]:
         sectors = {resource.name for resource in scenario.resources if resource.kind == "sector"}
-        airports = {name for r in scenario.resources if r.kind != "sector" for name in (r.name, str(r))}
+        airports = {name for r in scenario.resources if r.name in scenario.airports for name in (r.name, str(r))}
         for noun, names, known in ("airport", self.airports, airports), ("sector", self.sectors, sectors):
             yield from (f"unknown {noun} {name}{suggestion(name, known)}" for name in names if name not in known)
         yield from (

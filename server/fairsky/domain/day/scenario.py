@@ -11,7 +11,8 @@ from operator import attrgetter
 
 from fairsky.domain.day.capacity import KINDS, Capacities, Cell, Resource
 from fairsky.domain.day.flight import Flight, flight_faults, name_fault
-from fairsky.domain.day.limits import MAX_CELLS, MAX_CHOICES, MAX_FLIGHTS, MAX_PERIODS, setting_faults
+from fairsky.domain.day.flow import Flow, flow_faults
+from fairsky.domain.day.limits import MAX_CELLS, MAX_CHOICES, MAX_FLIGHTS, MAX_FLOWS, MAX_PERIODS, setting_faults
 from fairsky.domain.errors import Fault, InputError
 from fairsky.domain.frozen import FrozenDict, fields_only
 
@@ -25,7 +26,8 @@ _resource = lru_cache(maxsize=4096)(Resource)
 class Scenario:
     """A schedule with its capacities and costs. Building an inconsistent one raises `InputError`.
 
-    `description` tells readers where the day comes from, for example that it is synthetic.
+    `description` tells readers where the day comes from, for example that it is synthetic. `flows` are groups of
+    flights that a capacity may name.
     """
 
     start: datetime
@@ -37,19 +39,21 @@ class Scenario:
     epsilon: float = 0.05
     cancellation_cost: float = 1000.0
     description: str = field(default="", compare=False)
+    flows: tuple[Flow, ...] = ()
 
     __getstate__ = fields_only
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "flights", tuple(self.flights))
+        object.__setattr__(self, "flows", tuple(self.flows))
         if not self.flights:
             raise InputError(Fault("a scenario needs at least one flight", field="flights"))
-        if len(self.flights) > MAX_FLIGHTS:
-            raise InputError(
-                Fault(f"{len(self.flights):,} are more than the limit of {MAX_FLIGHTS:,}", field="flights")
-            )
+        for name, count, limit in ("flights", len(self.flights), MAX_FLIGHTS), ("flows", len(self.flows), MAX_FLOWS):
+            if count > limit:
+                raise InputError(Fault(f"{count:,} are more than the limit of {limit:,}", field=name))
         faults = [*setting_faults(vars(self)), *(Fault(f.cause, field=f.column) for f in flight_faults(self.flights))]
         faults += self._capacity_faults()
+        faults += [Fault(f.cause, field=f.column) for f in flow_faults(self.flows, self.airports)] if self.flows else []
         if faults:
             raise InputError(*faults)
         object.__setattr__(self, "start", self.start.astimezone(UTC))  # local clocks change, and periods must not
@@ -64,7 +68,7 @@ class Scenario:
             if cause := name_fault(resource.name):
                 yield Fault(cause, field="resource")
             if resource.kind not in KINDS:
-                yield Fault(f"must be arrival, departure or sector, not {resource.kind!r}", field="kind")
+                yield Fault(f"must be arrival, departure, sector or entry, not {resource.kind!r}", field="kind")
             if any(rate.capacity < 0 for rate in rates):
                 yield Fault(f"{resource} has a negative capacity", field="capacity")
 
@@ -76,6 +80,9 @@ class Scenario:
                 f"{first.name} leaves on {first.departure:%Y-%m-%d} and {last.name} lands on {last.arrival:%Y-%m-%d}: "
                 f"{periods:,} periods with the longest delay, which is more than the limit of {MAX_PERIODS:,}"
             )
+            return
+        if len(self.flights) * len(self.flows) > MAX_CELLS:
+            yield Fault(f"{len(self.flows):,} flows times the flights are more than the limit of {MAX_CELLS:,}")
             return
         marks = sum([len(flight.route) or 1 for flight in self.flights]) + len(self.flights)
         aloft = sum([(flight.arrival - flight.departure).total_seconds() for flight in self.flights if flight.route])
@@ -118,6 +125,25 @@ class Scenario:
         return FrozenDict({airline: tuple(flights[airline]) for airline in sorted(flights)})
 
     @cached_property
+    def by_flow(self) -> Mapping[str, tuple[Flight, ...]]:
+        """Each flow's flights, which may be none."""
+        return FrozenDict({flow.name: flow.among(self.flights) for flow in self.flows})
+
+    @cached_property
+    def flows_of(self) -> Mapping[str, tuple[str, ...]]:
+        """For each flight that belongs to any flow, the names of its flows."""
+        flows = defaultdict(list)
+        for flow, flights in self.by_flow.items():
+            for flight in flights:
+                flows[flight.name].append(flow)
+        return FrozenDict({name: tuple(names) for name, names in flows.items()})
+
+    @cached_property
+    def airports(self) -> frozenset[str]:
+        """The airports that flights leave from or land at."""
+        return frozenset([flight.origin for flight in self.flights] + [flight.destination for flight in self.flights])
+
+    @cached_property
     def onward(self) -> Mapping[str, str]:
         """For each flight whose aircraft flies on, the flight that it flies next."""
         return FrozenDict({flight.previous: flight.name for flight in self.flights if flight.previous})
@@ -139,13 +165,28 @@ class Scenario:
         return range(self.period(first), self.period(last) + self.max_delay + 1)
 
     @cached_property
-    def resources(self) -> tuple[Resource, ...]:
-        """Every resource that some flight uses, in order."""
+    def limitable(self) -> tuple[Resource, ...]:
+        """Every resource that a capacity can limit, since some flight uses it: airports, sectors, flows and entries."""
+        sectors = sorted({sector for flight in self.flights for sector, _ in flight.route})
+        flows = sorted(name for name, flights in self.by_flow.items() if flights)
         return (
             *(Resource(name, "arrival") for name in sorted({flight.destination for flight in self.flights})),
             *(Resource(name, "departure") for name in sorted({flight.origin for flight in self.flights})),
-            *(Resource(name, "sector") for name in sorted({s for flight in self.flights for s, _ in flight.route})),
+            *(Resource(name, "sector") for name in sectors),
+            *(Resource(name, "arrival") for name in flows),
+            *(Resource(name, "departure") for name in flows),
+            *(Resource(name, "entry") for name in sectors),
         )
+
+    @cached_property
+    def metered(self) -> frozenset[str]:
+        """The sectors whose entries have a capacity."""
+        return frozenset(name for name, kind in self.capacities.rates if kind == "entry")
+
+    @cached_property
+    def resources(self) -> tuple[Resource, ...]:
+        """The resources whose use is counted, in order: all that are `limitable`, but entries only where `metered`."""
+        return tuple(each for each in self.limitable if each.kind != "entry" or each.name in self.metered)
 
     def slack(self, flight: Flight) -> int:
         """The periods of inbound delay that the turnaround absorbs. Negative if even no delay is too late."""
@@ -159,16 +200,21 @@ class Scenario:
         return max(0, self.period(flight.earliest) - self.marks[flight.name][-1]) if flight.earliest else 0
 
     def cells(self, flight: Flight, delays: Sequence[int]) -> list[Cell]:
-        """Every unit of capacity that a flight takes under `delays`, from take-off to landing."""
+        """Every unit of capacity that a flight takes under `delays`, from take-off to landing.
+
+        The first is its take-off at its airport, and the last its landing. A sector that it enters twice in one period
+        has that entry listed twice.
+        """
         times = [mark + delay for mark, delay in zip(self.marks[flight.name], delays, strict=True)]
-        cells = [(_resource(flight.origin, "departure"), times[0])]
-        cells += [
-            (_resource(name, "sector"), period)
-            for (name, _), enters, leaves in zip(flight.route, times, times[1:], strict=False)
-            for period in range(enters, leaves)
-        ]
-        cells.append((_resource(flight.destination, "arrival"), times[-1]))
-        return cells
+        flows, metered = self.flows_of.get(flight.name, ()), self.metered
+        cells = [(_resource(name, "departure"), times[0]) for name in (flight.origin, *flows)]
+        for (name, _), enters, leaves in zip(flight.route, times, times[1:], strict=False):
+            if name in metered:
+                cells.append((_resource(name, "entry"), enters))
+            sector = _resource(name, "sector")
+            for period in range(enters, leaves):
+                cells.append((sector, period))
+        return cells + [(_resource(name, "arrival"), times[-1]) for name in (*flows, flight.destination)]
 
     def cost(self, flight: Flight, delays: Delays | None) -> float:
         """What `delays` cost a flight. None stands for its cancellation."""
@@ -187,7 +233,9 @@ class Scenario:
     def with_capacities(self, capacities: Capacities) -> "Scenario":
         """The same schedule under other capacities."""
         twin = copy.copy(self)
-        vars(twin).update(vars(self), capacities=capacities)  # nothing that is cached depends on capacities
+        vars(twin).update(vars(self), capacities=capacities)
+        for cached in "metered", "resources":  # nothing else that is cached depends on capacities
+            vars(twin).pop(cached, None)
         return twin
 
     def without_connections(self) -> "Scenario":

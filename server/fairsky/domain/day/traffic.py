@@ -49,20 +49,27 @@ def traffic(scenario: Scenario, delays: Mapping[str, Delays | None] | None = Non
     landing = np.cumsum(counts) - 1
     takeoff = landing - counts + 1
 
-    arrival, departure, sector = (
+    arrival, departure, sector, metered = (
         {resource.name: number for number, resource in enumerate(scenario.resources) if resource.kind == kind}
         for kind in KINDS
     )
     entry = _ranges(takeoff, _array([len(flight.route) for flight in flights]))
     stays = np.maximum(times[entry + 1] - times[entry], 0)
-    periods = np.concatenate([times[takeoff], _ranges(times[entry], stays), times[landing]])
-    resources = np.concatenate(
-        [
-            _array([departure[flight.origin] for flight in flights]),
-            np.repeat(_array([sector[name] for flight in flights for name, _ in flight.route]), stays),
-            _array([arrival[flight.destination] for flight in flights]),
-        ]
-    )
+    crossed = [name for flight in flights for name, _ in flight.route]
+    uses = [
+        (_array([departure[flight.origin] for flight in flights]), times[takeoff]),
+        (np.repeat(_array([sector[name] for name in crossed]), stays), _ranges(times[entry], stays)),
+        (_array([arrival[flight.destination] for flight in flights]), times[landing]),
+    ]
+    if metered:
+        entered = _array([metered.get(name, -1) for name in crossed])
+        uses.append((entered[entered >= 0], times[entry[entered >= 0]]))
+    if scenario.flows:
+        flows = [scenario.flows_of.get(flight.name, ()) for flight in flights]
+        for numbers, ends in (departure, takeoff), (arrival, landing):
+            named = _array([numbers[name] for name in chain.from_iterable(flows)])
+            uses.append((named, np.repeat(times[ends], _array(map(len, flows)))))
+    resources, periods = map(np.concatenate, zip(*uses, strict=True))
 
     first, width = periods.min(), np.ptp(periods) + 1
     cells, load = np.unique(resources * width + periods - first, return_counts=True)

@@ -41,7 +41,7 @@ class Scope:
 
 def _unknown(scenario: Scenario, names: Iterable[str], kind: Kind) -> list[Fault]:
     noun = "sector" if kind == "sector" else "airport"
-    known = {resource.name for resource in scenario.resources if (resource.kind == "sector") == (kind == "sector")}
+    known = {name for name, its in scenario.resources if its == kind} if kind == "sector" else scenario.airports
     return [Fault(f"unknown {noun} {name}{suggestion(name, known)}") for name in names if name not in known]
 
 

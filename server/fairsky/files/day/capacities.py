@@ -39,10 +39,10 @@ def numbered_rates(path: Path, near: datetime | None) -> dict[int, TimedRate]:
 
 def on_periods(path: Path, rates: dict[int, TimedRate], scenario: Scenario) -> Capacities:
     """The numbered rows of a file as capacities, with a warning for each resource that no flight uses."""
-    used = set(scenario.resources)
+    used = set(scenario.limitable)
     unused = {rate[0]: line for line, rate in reversed(rates.items()) if rate[0] not in used}
     for resource in sorted(unused, key=unused.__getitem__)[:_MOST_WARNINGS]:
-        names = [known.name for known in scenario.resources if known.kind == resource.kind]
+        names = [known.name for known in scenario.limitable if known.kind == resource.kind]
         nearest = suggestion(resource.name, names) or suggestion(resource.name, map(str, scenario.resources))
         warn(Fault(f"no flight uses {resource}{nearest}", str(path), unused[resource]))
     if len(unused) > _MOST_WARNINGS:

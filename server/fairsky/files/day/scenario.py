@@ -1,4 +1,4 @@
-"""The scenario folder: `scenario.toml`, `flights.csv` and `capacities.csv`."""
+"""The scenario folder: `scenario.toml`, `flights.csv`, `capacities.csv` and perhaps `flows.csv`."""
 
 import gc
 from collections.abc import Iterator
@@ -12,8 +12,9 @@ from fairsky.domain.day.scenario import Scenario
 from fairsky.domain.errors import Fault, InputError
 from fairsky.files.day.capacities import numbered_rates, on_periods, write_capacities
 from fairsky.files.day.flights import read_schedule, write_flights
+from fairsky.files.day.flows import read_flows, write_flows
 from fairsky.files.folder import staged_folder
-from fairsky.files.table.dialect import reading
+from fairsky.files.table.dialect import reading, warn
 from fairsky.files.table.source import locate, refuse
 from fairsky.files.toml import read_settings
 
@@ -25,12 +26,17 @@ def load(folder: str | Path) -> Scenario:
         found = "is a file" if folder.exists() else "does not exist"
         refuse(folder, f"{found}; a scenario is a folder with scenario.toml, flights.csv and capacities.csv")
     faults: list[Fault] = []
-    settings = None
+    settings = scenario = None
     with reading(), _collector_paused():
         with _noting(faults):
             settings = read_settings(locate(folder / "scenario.toml"))
         with _noting(faults):
             scenario = read_schedule(locate(folder / "flights.csv"), settings)
+        if (path := locate(folder / "flows.csv")).exists():
+            with _noting(faults):
+                scenario = read_flows(path, scenario)
+        if (path := locate(folder / "options.csv")).exists():
+            warn(Fault("route options are not used: every flight keeps its filed route", str(path)))
         with _noting(faults):
             path = locate(folder / "capacities.csv")
             rates = numbered_rates(path, settings["start"] if settings else None)
@@ -46,13 +52,15 @@ def save_scenario(scenario: Scenario, out: str | Path) -> None:
 
 
 def write_scenario(scenario: Scenario, folder: Path) -> None:
-    """Write a scenario's three files into `folder`, which the caller has staged."""
+    """Write a scenario's files into `folder`, which the caller has staged."""
     folder.mkdir(exist_ok=True)
     settings = {"start": scenario.start, **{key: getattr(scenario, key) for key in SETTINGS}}
     settings |= {"description": scenario.description} if scenario.description else {}
     (folder / "scenario.toml").write_text(tomli_w.dumps(settings), encoding="utf-8")
     write_flights(scenario.flights, folder / "flights.csv")
     write_capacities(scenario, folder / "capacities.csv")
+    if scenario.flows:
+        write_flows(scenario.flows, folder / "flows.csv")
 
 
 @contextmanager

@@ -158,5 +158,5 @@ def check_revision(head: Head, revision: int, field: str) -> None:
 
 
 def _check_airport(plan: Plan, name: str) -> None:
-    if name and name not in (known := {each.name for each in plan.scenario.resources if each.kind != "sector"}):
+    if name and name not in (known := plan.scenario.airports):
         raise invalid("airport", f"unknown airport {name[:60]}{suggestion(name[:60], known)}")
