@@ -1,6 +1,8 @@
 PYTHON ?= python3
 VENV ?= .venv
 EXTRAS ?= dev
+# Release 0.1.0.
+RELEASE := 7c2d202
 BIN := $(VENV)/bin
 READY := $(VENV)/installed-$(EXTRAS)
 export PATH := $(abspath $(BIN)):$(PATH)
@@ -28,6 +30,8 @@ lint: $(READY)
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/buf lint
+	if git cat-file -e $(RELEASE) 2>/dev/null; then $(BIN)/buf breaking --against '.git#ref=$(RELEASE)'; \
+	else echo "buf breaking is skipped: this checkout has no history of the release"; fi
 	$(BIN)/buf format --diff --exit-code
 	$(BIN)/python protos/generate.py --check
 	$(BIN)/python protos/reference.py --check

@@ -2,15 +2,14 @@
 
 import argparse
 import re
-import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from generate import PROTOS, protoc
 from google.protobuf import descriptor_pb2 as described
 
-PROTOS = Path(__file__).resolve().parent
 PAGE = PROTOS.parent / "docs/grpc.md"
 MARK = "<!-- All below is written by `python protos/reference.py`. Change the comments in the protos, and not this. -->"
 _MESSAGES, _ENUMS, _SERVICES, _MEMBERS = 4, 5, 6, 2  # the field numbers by which a descriptor locates a comment
@@ -83,8 +82,7 @@ def page() -> str:
     """The page's own opening, and after it every service, message and enum."""
     with tempfile.TemporaryDirectory() as scratch:
         out = Path(scratch, "descriptors")
-        command = [sys.executable, "-m", "grpc_tools.protoc", f"-I{PROTOS}", "--include_source_info", f"-o{out}"]
-        subprocess.run([*command, *map(str, sorted(PROTOS.rglob("*.proto")))], check=True)
+        protoc("--include_source_info", f"-o{out}")
         protos = sorted(described.FileDescriptorSet.FromString(out.read_bytes()).file, key=lambda file: file.name)
     parts = [PAGE.read_text(encoding="utf-8").partition(MARK)[0] + MARK + "\n", "## Services\n"]
     parts += [section for file in protos for section in _File(file).services()]

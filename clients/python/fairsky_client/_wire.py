@@ -59,7 +59,7 @@ def encode(descriptor: Any, values: Mapping[str, Any], path: str = "") -> Messag
 def _put(field: Any, value: Any, path: str) -> Any:
     if _is_map(field):
         return dict(value)
-    if field.is_repeated:
+    if _is_repeated(field):
         items = [value] if isinstance(value, str) or is_dataclass(value) else value
         return [_put_one(field, item, f"{path}[{index}]") for index, item in enumerate(items)]
     return _put_one(field, value, path)
@@ -112,7 +112,7 @@ def _reader(field: Any) -> Callable[[Any], Any]:
     if _is_map(field):
         return dict
     read = _single_reader(field)
-    return (lambda items: tuple(map(read, items))) if field.is_repeated else read
+    return (lambda items: tuple(map(read, items))) if _is_repeated(field) else read
 
 
 def _single_reader(field: Any) -> Callable[[Any], Any]:
@@ -136,6 +136,11 @@ def _words(enum: Any) -> dict[int, str]:
     """Each value but the unspecified one, with `RESULT_STATUS_TIME_LIMIT` spelled `time-limit`."""
     prefix = re.sub(r"(?<!^)(?=[A-Z])", "_", enum.name).upper() + "_"
     return {v.number: v.name.removeprefix(prefix).lower().replace("_", "-") for v in enum.values if v.number}
+
+
+def _is_repeated(field: Any) -> bool:
+    """Protobuf 5 has only `label`, and protobuf 7 only `is_repeated`."""
+    return bool(field.is_repeated if hasattr(field, "is_repeated") else field.label == field.LABEL_REPEATED)
 
 
 def _is_map(field: Any) -> bool:

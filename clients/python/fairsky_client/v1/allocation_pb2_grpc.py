@@ -5,7 +5,7 @@ import warnings
 
 from fairsky_client.v1 import allocation_pb2 as fairsky__client_dot_v1_dot_allocation__pb2
 
-GRPC_GENERATED_VERSION = '1.86.0'
+GRPC_GENERATED_VERSION = '1.68.1'
 GRPC_VERSION = grpc.__version__
 _version_not_supported = False
 
@@ -18,14 +18,14 @@ except ImportError:
 if _version_not_supported:
     raise RuntimeError(
         f'The grpc package installed is at version {GRPC_VERSION},'
-        + ' but the generated code in fairsky_client/v1/allocation_pb2_grpc.py depends on'
+        + f' but the generated code in fairsky_client/v1/allocation_pb2_grpc.py depends on'
         + f' grpcio>={GRPC_GENERATED_VERSION}.'
         + f' Please upgrade your grpc module to grpcio>={GRPC_GENERATED_VERSION}'
         + f' or downgrade your generated code using grpcio-tools<={GRPC_VERSION}.'
     )
 
 
-class AllocationServiceStub:
+class AllocationServiceStub(object):
     """Stage I: the authority makes a plan. Airlines' cancellations and earliest times are kept.
     """
 
@@ -57,7 +57,7 @@ class AllocationServiceStub:
                 _registered_method=True)
 
 
-class AllocationServiceServicer:
+class AllocationServiceServicer(object):
     """Stage I: the authority makes a plan. Airlines' cancellations and earliest times are kept.
     """
 
@@ -120,7 +120,7 @@ def add_AllocationServiceServicer_to_server(servicer, server):
 
 
  # This class is part of an EXPERIMENTAL API.
-class AllocationService:
+class AllocationService(object):
     """Stage I: the authority makes a plan. Airlines' cancellations and earliest times are kept.
     """
 

@@ -5,7 +5,7 @@ import warnings
 
 from fairsky_client.v1 import identity_pb2 as fairsky__client_dot_v1_dot_identity__pb2
 
-GRPC_GENERATED_VERSION = '1.86.0'
+GRPC_GENERATED_VERSION = '1.68.1'
 GRPC_VERSION = grpc.__version__
 _version_not_supported = False
 
@@ -18,14 +18,14 @@ except ImportError:
 if _version_not_supported:
     raise RuntimeError(
         f'The grpc package installed is at version {GRPC_VERSION},'
-        + ' but the generated code in fairsky_client/v1/identity_pb2_grpc.py depends on'
+        + f' but the generated code in fairsky_client/v1/identity_pb2_grpc.py depends on'
         + f' grpcio>={GRPC_GENERATED_VERSION}.'
         + f' Please upgrade your grpc module to grpcio>={GRPC_GENERATED_VERSION}'
         + f' or downgrade your generated code using grpcio-tools<={GRPC_VERSION}.'
     )
 
 
-class IdentityServiceStub:
+class IdentityServiceStub(object):
     """Says who is calling, and lets the authority hand out tokens.
     Every call but health and reflection carries a token, in the metadata `authorization: Bearer TOKEN`.
     """
@@ -58,7 +58,7 @@ class IdentityServiceStub:
                 _registered_method=True)
 
 
-class IdentityServiceServicer:
+class IdentityServiceServicer(object):
     """Says who is calling, and lets the authority hand out tokens.
     Every call but health and reflection carries a token, in the metadata `authorization: Bearer TOKEN`.
     """
@@ -122,7 +122,7 @@ def add_IdentityServiceServicer_to_server(servicer, server):
 
 
  # This class is part of an EXPERIMENTAL API.
-class IdentityService:
+class IdentityService(object):
     """Says who is calling, and lets the authority hand out tokens.
     Every call but health and reflection carries a token, in the metadata `authorization: Bearer TOKEN`.
     """

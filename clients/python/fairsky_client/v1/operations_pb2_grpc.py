@@ -5,7 +5,7 @@ import warnings
 
 from fairsky_client.v1 import operations_pb2 as fairsky__client_dot_v1_dot_operations__pb2
 
-GRPC_GENERATED_VERSION = '1.86.0'
+GRPC_GENERATED_VERSION = '1.68.1'
 GRPC_VERSION = grpc.__version__
 _version_not_supported = False
 
@@ -18,14 +18,14 @@ except ImportError:
 if _version_not_supported:
     raise RuntimeError(
         f'The grpc package installed is at version {GRPC_VERSION},'
-        + ' but the generated code in fairsky_client/v1/operations_pb2_grpc.py depends on'
+        + f' but the generated code in fairsky_client/v1/operations_pb2_grpc.py depends on'
         + f' grpcio>={GRPC_GENERATED_VERSION}.'
         + f' Please upgrade your grpc module to grpcio>={GRPC_GENERATED_VERSION}'
         + f' or downgrade your generated code using grpcio-tools<={GRPC_VERSION}.'
     )
 
 
-class OperationServiceStub:
+class OperationServiceStub(object):
     """Follows, stops and publishes solves. A solve goes on when its caller disconnects. For the authority only.
     """
 
@@ -62,7 +62,7 @@ class OperationServiceStub:
                 _registered_method=True)
 
 
-class OperationServiceServicer:
+class OperationServiceServicer(object):
     """Follows, stops and publishes solves. A solve goes on when its caller disconnects. For the authority only.
     """
 
@@ -137,7 +137,7 @@ def add_OperationServiceServicer_to_server(servicer, server):
 
 
  # This class is part of an EXPERIMENTAL API.
-class OperationService:
+class OperationService(object):
     """Follows, stops and publishes solves. A solve goes on when its caller disconnects. For the authority only.
     """
 

@@ -5,7 +5,7 @@ import warnings
 
 from fairsky_client.v1 import programs_pb2 as fairsky__client_dot_v1_dot_programs__pb2
 
-GRPC_GENERATED_VERSION = '1.86.0'
+GRPC_GENERATED_VERSION = '1.68.1'
 GRPC_VERSION = grpc.__version__
 _version_not_supported = False
 
@@ -18,14 +18,14 @@ except ImportError:
 if _version_not_supported:
     raise RuntimeError(
         f'The grpc package installed is at version {GRPC_VERSION},'
-        + ' but the generated code in fairsky_client/v1/programs_pb2_grpc.py depends on'
+        + f' but the generated code in fairsky_client/v1/programs_pb2_grpc.py depends on'
         + f' grpcio>={GRPC_GENERATED_VERSION}.'
         + f' Please upgrade your grpc module to grpcio>={GRPC_GENERATED_VERSION}'
         + f' or downgrade your generated code using grpcio-tools<={GRPC_VERSION}.'
     )
 
 
-class ProgramServiceStub:
+class ProgramServiceStub(object):
     """Keeps programs. A program is a scenario, its current plan, and a log of numbered revisions.
     """
 
@@ -97,7 +97,7 @@ class ProgramServiceStub:
                 _registered_method=True)
 
 
-class ProgramServiceServicer:
+class ProgramServiceServicer(object):
     """Keeps programs. A program is a scenario, its current plan, and a log of numbered revisions.
     """
 
@@ -256,7 +256,7 @@ def add_ProgramServiceServicer_to_server(servicer, server):
 
 
  # This class is part of an EXPERIMENTAL API.
-class ProgramService:
+class ProgramService(object):
     """Keeps programs. A program is a scenario, its current plan, and a log of numbered revisions.
     """
 

@@ -5,7 +5,7 @@ import warnings
 
 from fairsky_client.v1 import substitution_pb2 as fairsky__client_dot_v1_dot_substitution__pb2
 
-GRPC_GENERATED_VERSION = '1.86.0'
+GRPC_GENERATED_VERSION = '1.68.1'
 GRPC_VERSION = grpc.__version__
 _version_not_supported = False
 
@@ -18,14 +18,14 @@ except ImportError:
 if _version_not_supported:
     raise RuntimeError(
         f'The grpc package installed is at version {GRPC_VERSION},'
-        + ' but the generated code in fairsky_client/v1/substitution_pb2_grpc.py depends on'
+        + f' but the generated code in fairsky_client/v1/substitution_pb2_grpc.py depends on'
         + f' grpcio>={GRPC_GENERATED_VERSION}.'
         + f' Please upgrade your grpc module to grpcio>={GRPC_GENERATED_VERSION}'
         + f' or downgrade your generated code using grpcio-tools<={GRPC_VERSION}.'
     )
 
 
-class SubstitutionServiceStub:
+class SubstitutionServiceStub(object):
     """An airline changes its own flights and slots. Each call succeeds or fails whole. For airlines only.
     """
 
@@ -62,7 +62,7 @@ class SubstitutionServiceStub:
                 _registered_method=True)
 
 
-class SubstitutionServiceServicer:
+class SubstitutionServiceServicer(object):
     """An airline changes its own flights and slots. Each call succeeds or fails whole. For airlines only.
     """
 
@@ -137,7 +137,7 @@ def add_SubstitutionServiceServicer_to_server(servicer, server):
 
 
  # This class is part of an EXPERIMENTAL API.
-class SubstitutionService:
+class SubstitutionService(object):
     """An airline changes its own flights and slots. Each call succeeds or fails whole. For airlines only.
     """
 

@@ -5,7 +5,7 @@ import warnings
 
 from fairsky_client.v1 import trading_pb2 as fairsky__client_dot_v1_dot_trading__pb2
 
-GRPC_GENERATED_VERSION = '1.86.0'
+GRPC_GENERATED_VERSION = '1.68.1'
 GRPC_VERSION = grpc.__version__
 _version_not_supported = False
 
@@ -18,14 +18,14 @@ except ImportError:
 if _version_not_supported:
     raise RuntimeError(
         f'The grpc package installed is at version {GRPC_VERSION},'
-        + ' but the generated code in fairsky_client/v1/trading_pb2_grpc.py depends on'
+        + f' but the generated code in fairsky_client/v1/trading_pb2_grpc.py depends on'
         + f' grpcio>={GRPC_GENERATED_VERSION}.'
         + f' Please upgrade your grpc module to grpcio>={GRPC_GENERATED_VERSION}'
         + f' or downgrade your generated code using grpcio-tools<={GRPC_VERSION}.'
     )
 
 
-class TradingServiceStub:
+class TradingServiceStub(object):
     """Stage II: airlines make sealed offers in a round, and the server finds the trades.
     """
 
@@ -67,7 +67,7 @@ class TradingServiceStub:
                 _registered_method=True)
 
 
-class TradingServiceServicer:
+class TradingServiceServicer(object):
     """Stage II: airlines make sealed offers in a round, and the server finds the trades.
     """
 
@@ -154,7 +154,7 @@ def add_TradingServiceServicer_to_server(servicer, server):
 
 
  # This class is part of an EXPERIMENTAL API.
-class TradingService:
+class TradingService(object):
     """Stage II: airlines make sealed offers in a round, and the server finds the trades.
     """
 
