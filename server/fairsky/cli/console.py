@@ -4,7 +4,7 @@ import math
 import signal
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 _FINISHING_SECONDS, _FINISHING_SECONDS_PER_FLIGHT = 0.3, 1.5e-4
 """Kept back from the time limit, to audit and write the result."""
+_BASELINES = {"rbs": "network RBS", "local_rbs": "RBS at each place alone"}
 
 
 def elapsed() -> float:
@@ -61,17 +62,29 @@ def deliver(result: "Result", out: Path) -> None:
     summary = save(replace(result, seconds=elapsed(), details={**result.details, "phases": phases}), out)
     proof = f", bound {number(result.bound)}, gap {percent(result.gap)}" if result.bound is not None else ""
     click.echo(f"{result.status}: objective {number(result.objective)}{proof}, in {elapsed():.1f} s")
-    minutes = result.plan.scenario.period_minutes
-    for label, figures in ("this plan", summary), ("network RBS", summary.get("rbs")):
-        if figures:
-            click.echo(
-                f"  {label + ':':13}{figures['delay_periods'] * minutes:,} minutes of delay, "
-                f"{figures['cancelled']:,} of {figures['flights']:,} flights cancelled, "
-                f"{figures['reversals']:,} reversals"
-            )
+    compare(summary, result.plan.scenario.period_minutes)
     click.echo(f"Wrote {out / 'plan.csv'}")
     if result.status == "overloaded":
         click.get_current_context().exit(1)
+
+
+def compare(summary: Mapping[str, Any], period_minutes: int) -> None:
+    """Say what a plan does beside each baseline in its summary. No cancellation may pass for delay saved."""
+    plans = {"this plan": summary} | {label: summary[key] for key, label in _BASELINES.items() if key in summary}
+    width = max(map(len, plans)) + len(": ")
+    for label, figures in plans.items():
+        overload = figures.get("overload") if figures is not summary else 0
+        click.echo(
+            f"  {label + ':':{width}}{figures['delay_periods'] * period_minutes:,} minutes of delay, "
+            f"{figures['cancelled']:,} of {figures['flights']:,} flights cancelled, "
+            f"{figures['reversals']:,} reversals" + (f", {overload:,} over capacity" if overload else "")
+        )
+        both = figures.get("both_fly")
+        if both and both["flights"] < figures["flights"] - min(figures["cancelled"], summary["cancelled"]):
+            click.echo(
+                f"  {'':{width}}on the {both['flights']:,} flights that both fly: {both['delay_minutes']:,} minutes, "
+                f"against {both['plan_delay_minutes']:,} in this plan"
+            )
 
 
 def number(value: float | None) -> str:

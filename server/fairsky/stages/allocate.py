@@ -9,9 +9,9 @@ from fairsky.domain.day.program import Program
 from fairsky.domain.day.scenario import Scenario
 from fairsky.domain.plan.plan import Plan
 from fairsky.domain.plan.settings import Settings
-from fairsky.domain.results.figures import airline_figures, figures
 from fairsky.domain.results.result import Result
 from fairsky.model.network import Network
+from fairsky.practice.baseline import baselines
 from fairsky.solve.clock import Clock, OnProgress, ShouldStop
 from fairsky.steps.carry import carried, soonest, standing
 from fairsky.steps.frame import Frame, frame
@@ -61,11 +61,11 @@ def plan(
     problem = Problem(framed.roomy(), fairness_terms(settings))
     network, starts = problem.network, [framed.start]
     baseline = Plan(base.scenario, network.delays(framed.start), settings)
-    details = {"rbs": {**figures(baseline), "airlines": airline_figures(baseline)}}
     if start is not None and start.scenario.marks == scenario.marks:
         starts.append(network.timing(start.delays))
     solution = solve(problem, clock, gap=gap, method=method, starts=starts, seed=seed)
     made = base.replanned(network.delays(solution.timing))
+    details = baselines(made, baseline)
     return conclude_frame(made, framed, clock, solution.status, bound=solution.bound, details=details)
 
 

@@ -18,12 +18,13 @@ from fairsky.model.uncertain import under
 from fairsky.model.window import Window
 from fairsky.plugins.forecast import Forecast
 from fairsky.plugins.terms import fairness_terms
+from fairsky.practice.baseline import baselines
 from fairsky.solve.clock import Clock, OnProgress, ShouldStop
 from fairsky.solve.engine import Method, solve
 from fairsky.solve.incumbent import Incumbent
 from fairsky.solve.problem import Problem
 from fairsky.solve.weather.restriction import within_reach
-from fairsky.stages.allocate import plan, restricted
+from fairsky.stages.allocate import plan, rbs, restricted
 from fairsky.steps.conclude import conclude
 from fairsky.steps.frame import program_window
 
@@ -110,7 +111,8 @@ def _by_counterpart(forecast: Forecast, first: Result, clock: Clock, gap: float)
     timing, _, bound = best.state()
     made = first.plan if timing is None else Plan(network.scenario, network.delays(timing), settings).with_slots()
     status: Status = "optimal" if best.closed else clock.status if clock.expired else "feasible"
-    return conclude(made, clock, status, bound=bound, details={"rbs": first.details["rbs"]})
+    rationed = rbs(made.scenario, program=settings.program).plan
+    return conclude(made, clock, status, bound=bound, details=baselines(made, rationed))
 
 
 def _comparison(safe: Result, calm: Result) -> dict[str, Any]:

@@ -26,6 +26,14 @@ class Reversal(NamedTuple):
     airline: str
 
 
+class BothFly(NamedTuple):
+    """The `flights` that a plan and a baseline both fly, and their minutes of delay under each."""
+
+    flights: int
+    plan_delay_minutes: int
+    delay_minutes: int
+
+
 def landings(plan: Plan, scope: Scope) -> list[list[Passage]]:
     """The queue of flown flights at each airport of the scope."""
     queues, marks, passage = defaultdict(list), plan.scenario.marks, cache(Passage)
@@ -104,6 +112,14 @@ def airline_figures(plan: Plan) -> dict[str, dict[str, float]]:
             "delay_share": round(sum(late) / total, 6) if total else 0.0,
         }
     return table
+
+
+def both_fly(plan: Plan, baseline: Plan, flights: Iterable[str] | None = None) -> BothFly:
+    """Compare two plans, on some `flights` or on all, such that no cancellation counts as delay saved."""
+    pairs = ((plan.delays[name], baseline.delays[name]) for name in (plan.delays if flights is None else flights))
+    late = [(ours[-1], theirs[-1]) for ours, theirs in pairs if ours and theirs]
+    minutes = plan.scenario.period_minutes
+    return BothFly(len(late), minutes * sum(ours for ours, _ in late), minutes * sum(theirs for _, theirs in late))
 
 
 def disruption(plan: Plan) -> tuple[float, int, int]:

@@ -1,0 +1,142 @@
+"""What a plan is compared with: today's practice, which rations each restricted place alone."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from datetime import timedelta
+from functools import cache, partial
+from itertools import count
+from typing import Any, NamedTuple
+
+from fairsky.domain.audit.rules import overloads
+from fairsky.domain.day.capacity import Cell, Resource
+from fairsky.domain.day.flight import Flight
+from fairsky.domain.day.scenario import Delays, Scenario
+from fairsky.domain.plan.plan import Plan
+from fairsky.domain.results.figures import airline_figures, both_fly, figures
+
+_LONGEST_WAIT = timedelta(days=2)
+"""Today's practice has no longest delay. Only a place that stays closed for this long cancels a flight."""
+
+_PINNED, _EXEMPT, _OTHERS = range(3)
+
+
+class _Claim(NamedTuple):
+    """A flight's place in one queue, and the periods that it needs there if it leaves as soon as it can."""
+
+    group: int
+    due_seconds: float
+    flight: str
+    periods: list[int]
+
+
+def baselines(plan: Plan, network_rbs: Plan) -> dict[str, Any]:
+    """The two comparisons in a plan's summary: `rbs` for network RBS, and `local_rbs` for RBS at each place alone."""
+
+    def beside(other: Plan) -> dict[str, Any]:
+        return {**figures(other), "airlines": airline_figures(other), "both_fly": both_fly(plan, other)._asdict()}
+
+    local = local_rbs(plan)
+    return {
+        "rbs": beside(replace(network_rbs, settings=plan.settings)),
+        "local_rbs": {**beside(local), "overload": sum(overloads(local).values())},
+    }
+
+
+def local_rbs(plan: Plan) -> Plan:
+    """The day of `plan` if each restricted place rationed its own flights by schedule, knowing nothing of the others.
+
+    A flight waits on the ground for the latest of its slots, or longer if its aircraft is late. It then misses slots,
+    so the outcome may overload a place, and is a yardstick only. Of `plan` it keeps what nobody can change: requested
+    cancellations, and the flights that are frozen or have left.
+    """
+    scenario = plan.scenario
+    pinned = {name for name in scenario.by_name if plan.pinned(name)}
+    soonest = {f.name: plan.delays[f.name] if f.name in pinned else _soonest(plan, f) for f in scenario.flights}
+    waits: dict[str, float] = defaultdict(int)
+    for place, claims in _queues(Plan(scenario, soonest, plan.settings), pinned).items():
+        for name, wait in _rationed(scenario, place, claims).items():
+            waits[name] = max(waits[name], wait)
+    delays = _carried_on(scenario, soonest, waits, pinned)
+    return Plan(scenario, delays, plan.settings, cancelled_by=plan.cancelled_by)
+
+
+def _soonest(plan: Plan, flight: Flight) -> Delays | None:
+    """How a flight that is still on the ground would fly if no place were restricted."""
+    if flight.name in plan.cancelled_by:
+        return None
+    scenario, now = plan.scenario, plan.settings.program.now
+    overdue = -((flight.departure - now) // timedelta(minutes=scenario.period_minutes)) if now else 0
+    return (max(overdue, scenario.least_delay(flight)),) * len(scenario.marks[flight.name])
+
+
+def _queues(unrationed: Plan, pinned: set[str]) -> dict[Resource, list[_Claim]]:
+    """The claims on each place that cannot take its flights as they come."""
+    scenario, program = unrationed.scenario, unrationed.settings.program
+    queues: dict[Resource, list[_Claim]] = {place: [] for place, _ in overloads(unrationed)}
+    rationed = program.controlled(scenario) - program.spared(scenario)
+    for flight in scenario.flights if queues else ():
+        if delays := unrationed.delays[flight.name]:
+            group = _PINNED if flight.name in pinned else _OTHERS if flight.name in rationed else _EXEMPT
+            for place, periods in _by_place(scenario.cells(flight, delays), queues).items():
+                queues[place].append(_Claim(group, _due_seconds(flight, place), flight.name, periods))
+    return queues
+
+
+def _by_place(cells: Iterable[Cell], places: Mapping[Resource, object]) -> dict[Resource, list[int]]:
+    periods: dict[Resource, list[int]] = {}
+    for place, period in cells:
+        if place in places:
+            periods.setdefault(place, []).append(period)
+    return periods
+
+
+def _due_seconds(flight: Flight, place: Resource) -> float:
+    """When a flight is scheduled at a place, as a timestamp."""
+    if place.kind == "arrival":
+        return flight.arrival.timestamp()
+    minutes = 0 if place.kind == "departure" else next(at for sector, at in flight.route if sector == place.name)
+    return flight.departure.timestamp() + 60 * minutes
+
+
+def _rationed(scenario: Scenario, place: Resource, claims: list[_Claim]) -> dict[str, float]:
+    """The periods that each flight waits for this place, where it has to. A wait without end is infinite."""
+    longest = _LONGEST_WAIT // timedelta(minutes=scenario.period_minutes)
+    load: Counter[int] = Counter()
+    capacity = cache(partial(scenario.capacities.at, place))
+
+    def fits(periods: list[int], wait: int) -> bool:
+        for period in periods:
+            if (limit := capacity(period + wait)) is not None and load[period + wait] >= limit:
+                return False
+        return True
+
+    waits: dict[str, float] = {}
+    for group, _, flight, periods in sorted(claims):
+        wait = 0 if group == _PINNED else next(wait for wait in count() if wait > longest or fits(periods, wait))
+        for period in periods:
+            load[period + wait] += 1
+        if wait:
+            waits[flight] = wait if wait <= longest else math.inf
+    return waits
+
+
+def _carried_on(
+    scenario: Scenario, soonest: Mapping[str, Delays | None], waits: Mapping[str, float], pinned: set[str]
+) -> dict[str, Delays | None]:
+    """The delays once every flight has waited for its slots and for its aircraft."""
+    delays = dict(soonest)
+    for first in (flight.name for flight in scenario.flights if flight.previous is None):
+        name: str | None = first
+        inbound: Delays | None = (0,)
+        while name is not None:
+            own, wait = soonest[name], waits.get(name, 0)
+            if own and name not in pinned:
+                if inbound is None or wait == math.inf:
+                    delays[name] = None
+                else:
+                    ready = inbound[-1] - scenario.slack(scenario.by_name[name])
+                    delays[name] = (max(own[0] + int(wait), ready),) * len(own)
+            inbound, name = delays[name], scenario.onward.get(name)
+    return delays
