@@ -56,6 +56,7 @@ if TYPE_CHECKING:
     from fairsky.stages.offers import on_time_offers as on_time_offers
     from fairsky.stages.override import freeze as freeze
     from fairsky.stages.override import set_slot as set_slot
+    from fairsky.stages.restrict import restrict as restrict
     from fairsky.stages.revise import revise as revise
     from fairsky.stages.robust import robust as robust
     from fairsky.stages.substitute import apply_changes as apply_changes
@@ -105,6 +106,7 @@ _HOMES = {
     "plan": "stages.allocate",
     "rbs": "stages.allocate",
     "reading": "files.table.dialect",
+    "restrict": "stages.restrict",
     "revise": "stages.revise",
     "robust": "stages.robust",
     "save": "files.plan.result",

@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 
 from fairsky import Capacities, InputError, Rate, Resource
 from fairsky.domain.day.capacity import share_of
-from fairsky.domain.day.cut import Cut
+from fairsky.domain.day.cut import with_cuts
 from tests.builders import flight, scenario
 
 ORD = Resource("ORD", "arrival")
@@ -44,7 +44,7 @@ def test_a_share_is_taken_in_decimal_arithmetic():
     ],
 )
 def test_a_cut_changes_only_its_periods_on_the_day_with_most_flights(text, rate):
-    assert [each for each in Cut.parse(text, DAY).apply(DAY).capacities.rates[ORD] if each.capacity != 10] == [rate]
+    assert [each for each in with_cuts(DAY, text).capacities.rates[ORD] if each.capacity != 10] == [rate]
 
 
 @pytest.mark.parametrize(
@@ -61,4 +61,4 @@ def test_a_cut_changes_only_its_periods_on_the_day_with_most_flights(text, rate)
 )
 def test_a_bad_cut_says_what_is_wrong(text, message):
     with pytest.raises(InputError, match=message):
-        Cut.parse(text, DAY)
+        with_cuts(DAY, text)

@@ -1,4 +1,4 @@
-"""Where airports are, and which sectors a flight between two of them crosses.
+"""Which sectors a flight between two airports crosses.
 
 Sectors are a grid over the whole globe, each named for its south-west corner, as in `39N108W`. They stand in for
 real airspace, which the flight records do not describe.
@@ -6,46 +6,23 @@ real airspace, which the flight records do not describe.
 
 import math
 from functools import cache
-from typing import NamedTuple
 
-import airportsdata
 import numpy as np
 from numpy.typing import NDArray
+
+from fairsky.domain.day.airports import EARTH_RADIUS_KM
+from fairsky.domain.day.airports import airports as airports
 
 SECTOR_LATITUDE, SECTOR_LONGITUDE = 3, 6
 """The size of a sector in degrees."""
 
-_EARTH_RADIUS_KM = 6371.0
 _STEP_KM = 20.0
-_SUCCESSORS = {"PFN": "ECP", "ISN": "XWA"}
-"""The nearest airport of today, for codes in the flight records that have gone out of use."""
-
-
-class Airport(NamedTuple):
-    """An airport's position in degrees, and the name of its time zone."""
-
-    latitude: float
-    longitude: float
-    zone: str
-
-
-@cache
-def airports() -> dict[str, Airport]:
-    """Every known airport, by IATA code, or by FAA identifier where it has none."""
-    listed = airportsdata.load().values()
-    known = {
-        entry[key]: Airport(entry["lat"], entry["lon"], entry["tz"])
-        for key in ("lid", "iata")
-        for entry in listed
-        if len(entry[key]) == 3
-    }
-    return {old: known[new] for old, new in _SUCCESSORS.items() if new in known} | known
 
 
 @cache
 def distance(origin: str, destination: str) -> float:
     """Kilometres along the great circle."""
-    return _EARTH_RADIUS_KM * 2 * math.asin(min(1.0, math.dist(_direction(origin), _direction(destination)) / 2))
+    return EARTH_RADIUS_KM * 2 * math.asin(min(1.0, math.dist(_direction(origin), _direction(destination)) / 2))
 
 
 def likely_minutes(origin: str, destination: str) -> float:
@@ -76,7 +53,7 @@ def _crossings(origin: str, destination: str) -> tuple[tuple[str, float], ...]:
     """Each sector on the way, with the share of the distance at which it is entered."""
     kilometres = distance(origin, destination)
     steps = int(kilometres / _STEP_KM) + 1
-    share, angle = np.arange(steps)[:, None] / steps, max(kilometres / _EARTH_RADIUS_KM, 1e-9)
+    share, angle = np.arange(steps)[:, None] / steps, max(kilometres / EARTH_RADIUS_KM, 1e-9)
     x, y, z = (np.sin((1 - share) * angle) * _direction(origin) + np.sin(share * angle) * _direction(destination)).T
     rows = np.degrees(np.arctan2(z, np.hypot(x, y))) // SECTOR_LATITUDE
     columns = np.degrees(np.arctan2(y, x)) // SECTOR_LONGITUDE

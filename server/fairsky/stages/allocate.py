@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from fairsky.domain.day.cut import Cut
+from fairsky.domain.day.cut import with_cuts
 from fairsky.domain.day.program import Program
 from fairsky.domain.day.scenario import Scenario
 from fairsky.domain.plan.plan import Plan
@@ -103,6 +103,5 @@ def prepare(
 
 def restricted(scenario: Scenario, cuts: Iterable[str], connections: bool = True) -> Scenario:
     """The scenario under some cuts, and without its aircraft connections if so asked."""
-    for text in [cuts] if isinstance(cuts, str) else cuts:
-        scenario = Cut.parse(text, scenario).apply(scenario)
+    scenario = with_cuts(scenario, cuts)
     return scenario if connections else scenario.without_connections()

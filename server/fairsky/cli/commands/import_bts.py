@@ -16,11 +16,13 @@ from fairsky.cli import options
 @click.option("--airports", type=int, metavar="N", help="Keep only flights between the N with most arrivals.")
 @click.option(
     "--capacity",
-    type=click.Choice(["declared", "flown"]),
+    type=click.Choice(["declared", "flown", "none"]),
     default="declared",
     show_default=True,
-    help="Estimate flat rates near each scheduled peak, or follow what really flew in each period.",
+    help="Estimate flat rates near each scheduled peak, follow what really flew in each period, or limit nothing.",
 )
+@click.option("--period-minutes", type=int, default=15, show_default=True, metavar="N", help="The length of a period.")
+@click.option("--max-delay-minutes", type=int, default=90, show_default=True, metavar="N", help="The longest delay.")
 def command(file: Path, out: Path, **choices: Any) -> None:
     """Make a scenario from a day of US flight records (BTS On-Time Performance)."""
     from fairsky.cli.overview import describe

@@ -41,12 +41,17 @@ class Rate(NamedTuple):
 
 @dataclass(frozen=True)
 class Capacities:
-    """Each resource's rates, in order and without overlap. What no rate covers is unlimited."""
+    """Each resource's rates, in order and without overlap. What no rate covers is unlimited.
+
+    A closure takes whole periods. For one that begins within a period, `onsets` has the minutes into it.
+    """
 
     rates: Mapping[Resource, tuple[Rate, ...]] = field(default_factory=dict)
+    onsets: Mapping[Cell, int] = field(default_factory=dict, compare=False)
 
     def __post_init__(self) -> None:
-        freeze(self, "rates")
+        object.__setattr__(self, "onsets", {cell: at for cell, at in self.onsets.items() if self.at(*cell) == 0})
+        freeze(self, "rates", "onsets")
 
     @classmethod
     def from_rows(cls, rows: Iterable[tuple[Resource, Rate]]) -> "Capacities":
@@ -68,14 +73,24 @@ class Capacities:
         added: dict[Resource, list[Rate]] = defaultdict(list)
         for resource, rate in rows:
             added[resource].append(rate)
-        merged = {resource: _flatten([*self.rates.get(resource, ()), *rates]) for resource, rates in added.items()}
-        return Capacities({resource: rates for resource, rates in {**self.rates, **merged}.items() if rates})
+        merged = {resource: flatten([*self.rates.get(resource, ()), *rates]) for resource, rates in added.items()}
+        onsets = {
+            (resource, period): minutes
+            for (resource, period), minutes in self.onsets.items()
+            if not any(rate.capacity == 0 and rate.start < period < rate.end for rate in added.get(resource, ()))
+        }
+        return Capacities({resource: rates for resource, rates in {**self.rates, **merged}.items() if rates}, onsets)
 
     def lowest(self, other: "Capacities") -> "Capacities":
         """The lower of the two capacities in every period."""
-        if other == self:
+        if other == self and other.onsets == self.onsets:
             return self
-        return Capacities.from_rows(sorted([*self.rows(), *other.rows()], key=lambda row: -row[1].capacity))
+        lowest = Capacities.from_rows(sorted([*self.rows(), *other.rows()], key=lambda row: -row[1].capacity))
+        begun = {
+            cell: min(each.onsets.get(cell, 0) for each in (self, other) if each.at(*cell) == 0)
+            for cell in (*self.onsets, *other.onsets)
+        }
+        return Capacities(lowest.rates, {cell: minutes for cell, minutes in begun.items() if minutes})
 
     def scaled(self, resource: Resource, start: int, end: int, share: float) -> "Capacities":
         """These capacities with only `share` of one resource left over `[start, end)`."""
@@ -90,7 +105,7 @@ def share_of(capacity: int, share: float) -> int:
     return int(Decimal(str(share)) * capacity)
 
 
-def _flatten(rates: list[Rate]) -> tuple[Rate, ...]:
+def flatten(rates: list[Rate]) -> tuple[Rate, ...]:
     """Resolve overlaps in favour of the later rate, at a cost that does not depend on how long the rates last."""
     waiting = sorted(range(len(rates)), key=lambda index: -rates[index].start)
     running: list[int] = []  # negated indices, so that the latest row is on top of the heap

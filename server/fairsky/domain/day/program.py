@@ -1,14 +1,17 @@
 """Which flights a traffic management program controls."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from datetime import datetime, timedelta
+from typing import Any
 
 from fairsky.domain.day.capacity import Resource
 from fairsky.domain.day.change import unknown_flight
 from fairsky.domain.day.flight import Flight
 from fairsky.domain.day.scenario import Delays, Scenario
 from fairsky.domain.errors import Fault, InputError, suggestion
+
+_TIMES = ("start", "end", "now")
 
 
 def listed(names: Iterable[str]) -> tuple[str, ...]:
@@ -34,16 +37,30 @@ class Program:
     exempt_beyond_minutes: int | None = None
     frozen: tuple[str, ...] = ()
     now: datetime | None = None
+    exempt_beyond_miles: int | None = None
+    centres: tuple[str, ...] = ()
+    reserve_per_hour: int = 0
 
     def __post_init__(self) -> None:
-        for name in "airports", "sectors", "exempt", "frozen":
+        for name in "airports", "sectors", "exempt", "frozen", "centres":
             object.__setattr__(self, name, listed(getattr(self, name)))
         if naive := [name for name in ("start", "end", "now") if (time := getattr(self, name)) and not time.tzinfo]:
             raise InputError(*(Fault("needs a time zone", field=name) for name in naive))
         if self.start and self.end and self.end <= self.start:
             raise InputError(Fault("a program must end after it starts", field="end"))
-        if (self.exempt_beyond_minutes or 0) < 0:
-            raise InputError(Fault("must be 0 or more", field="exempt_beyond_minutes"))
+        for name in "exempt_beyond_minutes", "exempt_beyond_miles", "reserve_per_hour":
+            if (getattr(self, name) or 0) < 0:
+                raise InputError(Fault("must be 0 or more", field=name))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The program as values that JSON can hold."""
+        return asdict(self) | {name: time.isoformat() for name in _TIMES if (time := getattr(self, name))}
+
+    @classmethod
+    def from_dict(cls, plain: Mapping[str, Any]) -> "Program":
+        """The inverse of `to_dict`. What an earlier release did not store takes its default."""
+        times = {name: datetime.fromisoformat(plain[name]) for name in _TIMES if plain.get(name)}
+        return cls(**{**plain, **times})
 
     def check(self, scenario: Scenario) -> None:
         """Raise `InputError` for each name that the scenario lacks, and for hours in which nothing is controlled."""

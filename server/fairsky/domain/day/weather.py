@@ -75,7 +75,10 @@ def spliced(before: Capacities, period: int, after: Capacities) -> Capacities:
     """One set of capacities up to `period`, and another from then on."""
     past = [(resource, Rate(start, min(end, period), rate)) for resource, (start, end, rate) in before.rows()]
     future = [(resource, Rate(max(start, period), end, rate)) for resource, (start, end, rate) in after.rows()]
-    return Capacities.from_rows(row for row in past + future if row[1].start < row[1].end)
+    joined = Capacities.from_rows(row for row in past + future if row[1].start < row[1].end)
+    onsets = {cell: minutes for cell, minutes in before.onsets.items() if cell[1] < period}
+    onsets |= {cell: minutes for cell, minutes in after.onsets.items() if cell[1] >= period}
+    return Capacities(joined.rates, onsets)
 
 
 class Fork(NamedTuple):

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field
-from datetime import datetime
 from typing import Any
 
 from fairsky.domain.day.capacity import Kind
@@ -10,8 +9,6 @@ from fairsky.domain.day.program import Program, listed
 from fairsky.domain.day.scenario import Scenario
 from fairsky.domain.errors import Fault, InputError, suggestion
 from fairsky.domain.frozen import freeze
-
-_TIMES = ("start", "end", "now")
 
 
 @dataclass(frozen=True)
@@ -76,18 +73,15 @@ class Settings:
 
     def to_dict(self) -> dict[str, Any]:
         """The settings as values that JSON can hold."""
-        plain = asdict(self)
-        plain["program"] |= {name: time.isoformat() for name in _TIMES if (time := plain["program"][name])}
-        return plain
+        return asdict(self) | {"program": self.program.to_dict()}
 
     @classmethod
     def from_dict(cls, plain: Mapping[str, Any]) -> "Settings":
         """The inverse of `to_dict`."""
-        airports, program = plain["scope"]["airports"], dict(plain.get("program", {}))
-        program |= {name: datetime.fromisoformat(program[name]) for name in _TIMES if program.get(name)}
+        airports = plain["scope"]["airports"]
         return cls(
             {name: float(weight) for name, weight in plain["fairness"].items()},
             Scope(None if airports is None else tuple(airports), tuple(plain["scope"]["sectors"])),
             bool(plain["connections"]),
-            Program(**program),
+            Program.from_dict(plain.get("program", {})),
         )

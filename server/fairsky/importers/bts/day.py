@@ -4,11 +4,12 @@ import datetime as dt
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Literal, NamedTuple, get_args
 
 from fairsky.domain.day.flight import Flight
-from fairsky.domain.day.limits import YEARS
+from fairsky.domain.day.limits import YEARS, setting_faults
 from fairsky.domain.day.scenario import Scenario
 from fairsky.domain.day.traffic import traffic
 from fairsky.domain.errors import Fault, InputError
@@ -19,9 +20,13 @@ from fairsky.importers.bts.legs import Leg, UnusableError, flown_leg, scheduled_
 from fairsky.importers.bts.ontime import Day, Record, read_day
 from fairsky.importers.estimates import declared_capacities, flown_capacities
 
-Estimate = Literal["declared", "flown"]
+Estimate = Literal["declared", "flown", "none"]
 TURNAROUND_MINUTES = 30
-_BASIS = {"declared": "flat rates near each scheduled peak", "flown": "a margin over what flew in each period"}
+_BASIS = {
+    "declared": "Sectors and capacities are estimates: a grid, with flat rates near each scheduled peak.",
+    "flown": "Sectors and capacities are estimates: a grid, with a margin over what flew in each period.",
+    "none": "Sectors are a grid, and no capacity is estimated.",
+}
 
 
 class Imported(NamedTuple):
@@ -61,15 +66,18 @@ def import_bts(
     airlines: int | None = None,
     airports: int | None = None,
     capacity: Estimate = "declared",
+    period_minutes: int = Scenario.period_minutes,
+    max_delay_minutes: int = Scenario.max_delay_minutes,
 ) -> Imported:
     """One day of a BTS On-Time Performance file, by default its busiest, as a scenario.
 
     `airlines` and `airports` keep only so many of the busiest. The schedule and the aircraft rotations are real.
     Sectors and capacities are estimates: `declared` ones are flat rates near each resource's scheduled peak, and
-    `flown` ones follow what really flew in each period.
+    `flown` ones follow what really flew in each period. With `none`, nothing is limited.
     """
     path, sieve = Path(path), _Sieve()
-    _check_choices(airlines, airports, capacity)
+    settings = {"period_minutes": period_minutes, "max_delay_minutes": max_delay_minutes}
+    _check_choices(airlines, airports, capacity, settings)
     day = read_day(path, _wanted(date))
     if day.date.year not in YEARS[1:-1]:
         refuse(path, f"has flights on {day.date}, which is outside the years {YEARS[1]} to {YEARS[-2]}")
@@ -80,27 +88,29 @@ def import_bts(
         refuse(path, f"gives no flight on {day.date}; rows left out: {reasons}")
     if not any(_tail(leg.record) for leg in legs):
         warn(Fault("has no tail numbers, so the flights come without aircraft rotations", str(path)))
-    description = (
-        f"Flights of {day.date} from the US Bureau of Transportation Statistics. "
-        f"Sectors and capacities are estimates: a grid, with {_BASIS[capacity]}."
-    )
+    description = f"Flights of {day.date} from the US Bureau of Transportation Statistics. {_BASIS[capacity]}"
     midnight = dt.datetime.combine(day.date, dt.time(), dt.UTC)
     start = midnight + dt.timedelta(hours=min(0, legs[0].departure // 60))
-    scenario = Scenario(start, tuple(_flights(legs, midnight)), description=description)
+    blank = partial(Scenario, start, period_minutes=period_minutes, max_delay_minutes=max_delay_minutes)
+    scenario = blank(tuple(_flights(legs, midnight)), description=description)
+    if capacity == "none":
+        return Imported(scenario, sieve.report())
     if capacity == "declared":
         return Imported(scenario.with_capacities(declared_capacities(scenario)), sieve.report())
     if not (flown := sorted(filter(None, map(flown_leg, legs)))):
         refuse(path, "has no actual times or delays (DEP_DELAY, ARR_DELAY), which flown capacities need")
-    load = traffic(Scenario(start, tuple(_flights(flown, midnight))))
+    load = traffic(blank(tuple(_flights(flown, midnight))))
     return Imported(scenario.with_capacities(flown_capacities(scenario, load)), sieve.report())
 
 
-def _check_choices(airlines: int | None, airports: int | None, capacity: str) -> None:
+def _check_choices(airlines: int | None, airports: int | None, capacity: str, settings: dict[str, int]) -> None:
+    if faults := list(setting_faults(settings)):
+        raise InputError(*faults)
     for name, count in ("airlines", airlines), ("airports", airports):
         if count is not None and count < 1:
             raise InputError(Fault(f"must be 1 or more, not {count}", field=name))
     if capacity not in get_args(Estimate):
-        raise InputError(Fault(f"must be declared or flown, not {capacity!r}", field="capacity"))
+        raise InputError(Fault(f"must be declared, flown or none, not {capacity!r}", field="capacity"))
 
 
 def _wanted(date: dt.date | str | None) -> dt.date | None:

@@ -10,6 +10,7 @@ from operator import call, itemgetter
 from pathlib import Path
 from typing import NamedTuple
 
+from fairsky.domain.day.airports import airports
 from fairsky.domain.errors import Fault
 from fairsky.files.table.cells import Columns, cell_text
 from fairsky.files.table.dialect import AmbiguousError, DateOrder, current_dialect, warn
@@ -17,7 +18,6 @@ from fairsky.files.table.numbers import read_number
 from fairsky.files.table.records import Records, open_records
 from fairsky.files.table.source import Bounds, refuse
 from fairsky.files.table.times import date_order, read_time, time_readings
-from fairsky.importers.airspace import airports
 
 BTS_BOUNDS = Bounds(megabytes=1024, rows=10_000_000)
 MAX_DAY_ROWS = 200_000

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from fairsky.domain.day.capacity import Rate, Resource
-from fairsky.domain.day.cut import Cut
+from fairsky.domain.day.cut import with_cuts
 from fairsky.domain.day.program import Program
 from fairsky.domain.day.scenario import Scenario
 from fairsky.domain.day.weather import Weather
@@ -38,10 +38,8 @@ def restricted(restrictions: scenario_pb2.Restrictions, situation: Situation, da
     scenario = day or situation.plan.scenario
     capacities = (situation.first().scenario if restrictions.restore else scenario).capacities
     scenario = scenario.with_capacities(capacities.overridden(known_rates(restrictions.capacities, scenario)))
-    for text in restrictions.cuts:
-        with blaming("restrictions.cuts"):
-            scenario = Cut.parse(text, scenario).apply(scenario)
-    return scenario
+    with blaming("restrictions.cuts"):
+        return with_cuts(scenario, restrictions.cuts)
 
 
 def known_rates(rows: Iterable[scenario_pb2.Capacity], scenario: Scenario) -> list[tuple[Resource, Rate]]:

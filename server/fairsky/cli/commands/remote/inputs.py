@@ -46,7 +46,7 @@ def _by_row(table: Table, convert: Callable[[Row], Record]) -> dict[int, Record]
 def read_capacities(path: Path, near: datetime) -> list[Capacity]:
     """The rows of a capacities table."""
     rates = capacities.read_rates(path, near)
-    return [Capacity(resource.name, resource.kind, start, end, rate) for resource, start, end, rate in rates]
+    return [Capacity(resource.name, resource.kind, start, end, rate) for resource, start, end, rate, _ in rates]
 
 
 def read_flights(path: Path, near: datetime) -> list[Flight]:
