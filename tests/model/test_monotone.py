@@ -8,10 +8,12 @@ from fairsky.model.window import Window
 from fairsky.plugins import Model, Network, Plan
 from fairsky.solve.highs import solve_highs
 from fairsky.solve.problem import Problem
-from fairsky.testing import plans
+from fairsky.testing import plans, scenarios
 from fairsky.testing.enumeration import ways
 from fairsky.testing.strategies import windows
 from tests.builders import flight, scenario
+
+PLANS = plans(scenarios(flows=True, curves=True))
 
 
 def satisfied(model, timing):
@@ -19,7 +21,7 @@ def satisfied(model, timing):
     return bool(np.all(matrices.rows @ model.encode(timing) <= matrices.limit))
 
 
-@given(plans())
+@given(PLANS)
 def test_a_network_agrees_with_the_domain_on_delays_cost_and_load(plan):
     network = Network(plan.scenario)
     timing = network.timing(plan.delays)
@@ -30,7 +32,7 @@ def test_a_network_agrees_with_the_domain_on_delays_cost_and_load(plan):
     assert cells == plan.load
 
 
-@given(plans(), st.data())
+@given(PLANS, st.data())
 def test_the_public_expressions_describe_the_plan_in_any_window_that_holds_it(plan, data):
     model, flights = Model(data.draw(windows(plan))), plan.scenario.flights
     timing = model.network.timing(plan.delays)
@@ -49,7 +51,7 @@ def test_the_public_expressions_describe_the_plan_in_any_window_that_holds_it(pl
 
 
 @settings(max_examples=20)
-@given(plans())
+@given(PLANS)
 def test_the_rows_and_the_audit_accept_the_same_changes_to_a_plan(plan):
     problem = Problem(Window.whole(Network(plan.scenario)))
     model = problem.model()

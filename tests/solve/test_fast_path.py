@@ -32,7 +32,7 @@ def plain_guide(problem):
     return relax_and_round(Incumbent(Problem(problem.window), Clock(), 0.001)).guide()
 
 
-@given(scenarios(max_flights=2, max_delay=2))
+@given(scenarios(max_flights=2, max_delay=2, flows=True, curves=True))
 def test_margins_are_the_extra_cost_of_the_cheapest_plan_with_each_choice(scenario):
     problem = problem_of(scenario)
     network = problem.network

@@ -53,7 +53,7 @@ class Options:
 
     def resources(self) -> tuple[Resource, ...]:
         """Those of the `resources` that the scenario knows."""
-        known = {str(resource): resource for resource in (*self.scenario.resources, *self.scenario.capacities.rates)}
+        known = {str(resource): resource for resource in (*self.scenario.limitable, *self.scenario.capacities.rates)}
         names = dict.fromkeys(map(str, self.read("resources", listed) or ()))
         for name in names:
             if name not in known:

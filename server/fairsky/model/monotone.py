@@ -125,11 +125,7 @@ class Model(LinearProgram):
         A sector's load is `w[entry, t] - w[next mark, t]`, and any other is `w[t] - w[t - 1]`.
         """
         network = self.network
-        entries = np.flatnonzero(network.sector >= 0)
-        resources = np.concatenate([network.origin, network.destination, network.use_resource, network.sector[entries]])
-        enter = np.concatenate([network.takeoff, network.landing, network.use_mark, entries])
-        leave = np.concatenate([network.takeoff, network.landing, network.use_mark, entries + 1])
-        lag = (enter == leave).astype(np.int64)
+        resources, enter, leave, lag = network.stays()
         first = network.due[enter] + self._least[enter]
         end = np.where(self.window.may_fly[network.flight[enter]], network.due[leave] + self._most[leave] + lag, first)
         stay, periods = spans(first, end)
@@ -193,7 +189,7 @@ class Model(LinearProgram):
         self.require(self.flown(doubtful) <= has_aircraft, "aircraft", lambda: self._flight_names(doubtful))
 
     def _limit_load(self) -> None:
-        """Departures, arrivals and flights in each sector stay within capacity (1.1a to 1.1c)."""
+        """Departures, arrivals, entries and flights in each sector stay within capacity (1.1a to 1.1c)."""
         self.cells, load = self.load()
         self.require(load <= self.network.capacity.ravel()[self.cells], "capacity", self._cell_labels)
 

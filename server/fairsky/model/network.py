@@ -1,16 +1,31 @@
 """A scenario as flat arrays."""
 
 from collections.abc import Iterable, Mapping
+from functools import cache
 from itertools import chain, pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from fairsky.domain.day.capacity import Resource
+from fairsky.domain.day.curve import cost_at
 from fairsky.domain.day.flight import Flight
 from fairsky.domain.day.scenario import Delays, Scenario
 from fairsky.model.arrays import Flags, Floats, Ints
 
 UNLIMITED = 2**30
+
+
+class Stays(NamedTuple):
+    """Each takes a unit of `resource` from the period of the mark `enter` until `lag` periods after that of `leave`.
+
+    A take-off, a landing or an entry has one mark as both, and a lag of 1. A stay in a sector has no lag.
+    """
+
+    resource: Ints
+    enter: Ints
+    leave: Ints
+    lag: Ints
 
 
 class Network:
@@ -100,12 +115,34 @@ class Network:
 
     def _cost(self) -> Floats:
         scenario = self.scenario
-        curve = np.outer([f.weight for f in scenario.flights], np.arange(self.cancelled) ** (1.0 + scenario.epsilon))
+        usual = np.outer([f.weight for f in scenario.flights], np.arange(self.cancelled) ** (1.0 + scenario.epsilon))
         cost = np.zeros((len(self.due), self.cancelled + 1))
-        cost[self.takeoff, :-1] = (1 - scenario.airborne_cost) * curve
-        cost[self.landing, :-1] = scenario.airborne_cost * curve
+        cost[self.takeoff, :-1] = (1 - scenario.airborne_cost) * usual
+        cost[self.landing, :-1] = scenario.airborne_cost * usual
+        minutes = range(0, self.cancelled * scenario.period_minutes, scenario.period_minutes)
+        costs_along = cache(lambda curve: np.array([cost_at(curve, late) for late in minutes]))
+        for number, flight in enumerate(scenario.flights):
+            if flight.delay_cost:
+                in_the_air = (scenario.airborne_cost - 1) * usual[number]
+                cost[self.landing[number], :-1] = costs_along(flight.delay_cost) + in_the_air
         cost[self.landing, -1] = [scenario.cost(flight, None) for flight in scenario.flights]
         return cost
+
+    def period_costs(self) -> Floats:
+        """About what a period of ground delay costs each flight: its weight, or its own curve's mean slope."""
+        longest, length = max(1, self.cancelled - 1), self.scenario.period_minutes
+        flights = self.scenario.flights
+        return np.array(
+            [cost_at(f.delay_cost, longest * length) / longest if f.delay_cost else f.weight for f in flights]
+        )
+
+    def stays(self) -> Stays:
+        """Every use of a resource by a flight."""
+        entries = np.flatnonzero(self.sector >= 0)
+        moments = np.concatenate([self.takeoff, self.landing, self.use_mark])
+        resources = np.concatenate([self.origin, self.destination, self.use_resource, self.sector[entries]])
+        enter, leave = np.concatenate([moments, entries]), np.concatenate([moments, entries + 1])
+        return Stays(resources, enter, leave, (enter == leave).astype(np.int64))
 
     def numbers(self, flights: Iterable[Flight | str]) -> Ints:
         """The numbers of flights, given as objects or by name."""

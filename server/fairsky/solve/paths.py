@@ -19,7 +19,8 @@ class Routes(NamedTuple):
 
     `aircraft` holds each aircraft's first leg and `takeoff` each leg's first mark, both with one more at the end.
     A mark `enters` and `leaves` a sector and `uses` an airport. Those three hold the cell of the undelayed mark, which
-    lies in an extra row of cells if there is no such resource.
+    lies in an extra row of cells if there is no such resource. Its cells of flows and entries are in `further`, from
+    `first_further[mark]` up to that of the next mark.
     """
 
     marks: Ints
@@ -29,6 +30,8 @@ class Routes(NamedTuple):
     enters: NDArray[np.uint32]
     leaves: NDArray[np.uint32]
     uses: NDArray[np.uint32]
+    first_further: NDArray[np.uint32]
+    further: NDArray[np.uint32]
 
     @classmethod
     def of(cls, network: Network) -> "Routes":
@@ -42,7 +45,16 @@ class Routes(NamedTuple):
         )
         takeoff = np.searchsorted(leg, np.arange(len(network.legs) + 1))
         slack = np.append(network.slack[network.legs], 0)
-        return cls(marks, network.aircraft, takeoff, slack, *(each[marks].astype(np.uint32) for each in cells))
+        enters, leaves, uses = (each[marks].astype(np.uint32) for each in cells)
+        counts = np.bincount(network.use_mark, minlength=len(marks))
+        _, use = spans((np.cumsum(counts) - counts)[marks], np.cumsum(counts)[marks])
+        first_further = np.append(0, np.cumsum(counts[marks])).astype(np.uint32)
+        further = (
+            network.use_resource[use] * network.periods + network.due[network.use_mark[use]] - network.first_period
+        )
+        return cls(
+            marks, network.aircraft, takeoff, slack, enters, leaves, uses, first_further, further.astype(np.uint32)
+        )
 
     def scratch(self, width: int) -> Floats:
         """A table with room for any one aircraft."""
@@ -103,6 +115,9 @@ def _charge(routes: Routes, first: int, end: int, table: Floats, tolls: Floats, 
         while delay < cancelled:
             cost[delay] = plain[delay] + tolls[enters + delay] - tolls[leaves + delay] + tolls[uses + delay]
             delay = unsigned(delay + 1)
+        for use in range(routes.first_further[mark], routes.first_further[mark + 1]):
+            for step in range(cancelled):
+                cost[step] += tolls[routes.further[use] + unsigned(step)]
 
 
 @kernel

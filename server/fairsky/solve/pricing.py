@@ -34,7 +34,7 @@ class Pricing:
         self._place = np.argsort(self._routes.marks)
         self._allowed = window.allowed()[self._routes.marks]
         self._capacity = network.capacity.ravel().astype(float)
-        self._first_sector = sum(resource.kind != "sector" for resource in network.resources)
+        self._sectors = np.flatnonzero([resource.kind == "sector" for resource in network.resources])
         self._scratch = self._routes.scratch(table.shape[1])
         self.charge(table)
 
@@ -62,6 +62,8 @@ class Pricing:
         timing = timing[routes.marks]
         delay = np.minimum(timing, self._network.cancelled - 1)
         paid = tolls[routes.enters + delay] - tolls[routes.leaves + delay] + tolls[routes.uses + delay]
+        users = np.repeat(np.arange(len(timing)), np.diff(routes.first_further))
+        np.add.at(paid, users, tolls[routes.further + delay[users]])
         cost = self._table[np.arange(len(timing)), timing] + np.where(delay == timing, paid, 0.0)
         totals: Floats = np.add.reduceat(cost, routes.takeoff[routes.aircraft[:-1]])
         return totals
@@ -69,6 +71,5 @@ class Pricing:
     def _tolls(self, prices: Floats) -> Floats:
         tolls = np.zeros((len(self._network.resources) + 1, self._network.periods))
         tolls[:-1] = prices.reshape(-1, self._network.periods)
-        sectors = tolls[self._first_sector :, ::-1]
-        np.cumsum(sectors, axis=1, out=sectors)
+        tolls[self._sectors, ::-1] = np.cumsum(tolls[self._sectors, ::-1], axis=1)
         return tolls.ravel()

@@ -36,8 +36,7 @@ class Problem:
     @property
     def unit(self) -> float:
         """What a period of ground delay typically costs, which sets the scale of prices and temperatures."""
-        network = self.network
-        costs = network.cost[network.takeoff, 1] + network.cost[network.landing, 1]
+        costs = self.network.period_costs()
         return float(np.median(costs[costs > 0])) if (costs > 0).any() else 1.0
 
     def admits(self, timing: Ints) -> bool:

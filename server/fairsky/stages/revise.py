@@ -99,7 +99,7 @@ def _nothing_new(plan: Plan, base: Plan) -> bool:
 
 def _same_day(plan: Plan, base: Plan) -> bool:
     """Whether the scenarios have the same costs and flights, in whatever order."""
-    facts = attrgetter("max_delay", "airborne_cost", "epsilon", "cancellation_cost", "by_name")
+    facts = attrgetter("max_delay", "airborne_cost", "epsilon", "cancellation_cost", "by_name", "by_flow")
     return bool(facts(plan.scenario) == facts(base.scenario))
 
 

@@ -55,9 +55,9 @@ def _excess(network: Network, timing: Ints) -> Ints:
 
 def _near(network: Network, timing: Ints) -> Flags:
     """The flights of every aircraft that uses an overloaded resource."""
-    hot = np.append(_excess(network, timing).any(axis=1), False)
-    crossing = np.logical_or.reduceat(hot[network.sector], network.takeoff)
-    return np.isin(network.aircraft_of, network.aircraft_of[hot[network.origin] | hot[network.destination] | crossing])
+    stays = network.stays()
+    hot = np.isin(stays.resource, np.nonzero(_excess(network, timing))[0])
+    return np.isin(network.aircraft_of, network.aircraft_of[network.flight[stays.enter[hot]]])
 
 
 def _least(window: Window, start: Ints, moves: Floats | None, clock: Clock) -> Relief:

@@ -1,5 +1,6 @@
 """Small scenarios and plans in words, for the report of a failing example."""
 
+from fairsky.domain.day.curve import curve_text
 from fairsky.domain.day.flight import Flight
 from fairsky.domain.day.scenario import Scenario
 from fairsky.domain.plan.plan import Plan
@@ -12,6 +13,7 @@ def describe_scenario(scenario: Scenario) -> str:
         f"epsilon {scenario.epsilon:g}, cancellation cost {scenario.cancellation_cost:g}"
     ]
     lines += [_flight(scenario, flight) for flight in scenario.flights]
+    lines += [f"the flow {name} has {' '.join(f.name for f in flights)}" for name, flights in scenario.by_flow.items()]
     lines += [
         f"{resource} takes " + ", ".join(f"{capacity} in [{start}, {end})" for start, end, capacity in rates)
         for resource, rates in scenario.capacities.rates.items()
@@ -34,6 +36,8 @@ def _flight(scenario: Scenario, flight: Flight) -> str:
         words.append(f"weight {flight.weight:g}")
     if flight.cancellation_cost is not None:
         words.append(f"cancellation cost {flight.cancellation_cost:g}")
+    if flight.delay_cost:
+        words.append(f"cost curve {curve_text(flight.delay_cost)}")
     if flight.earliest:
         words.append(f"lands no earlier than {scenario.period(flight.earliest)}")
     return f"{flight.name}: {', '.join(words)}"

@@ -83,6 +83,6 @@ def fits(
         if inbound is None or way[0] < inbound[-1] - scenario.slack(flight):
             return False
     return all(
-        (capacity := scenario.capacities.at(*cell)) is None or load[cell] < capacity
-        for cell in scenario.cells(flight, way)
+        (capacity := scenario.capacities.at(*cell)) is None or load[cell] + units <= capacity
+        for cell, units in Counter(scenario.cells(flight, way)).items()
     )

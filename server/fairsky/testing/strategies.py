@@ -12,7 +12,9 @@ from hypothesis import note
 from hypothesis import strategies as st
 
 from fairsky.domain.day.capacity import Capacities, Cell, Rate, Resource
+from fairsky.domain.day.curve import Curve
 from fairsky.domain.day.flight import Flight
+from fairsky.domain.day.flow import Flow
 from fairsky.domain.day.scenario import Delays, Scenario
 from fairsky.domain.plan.plan import Plan
 from fairsky.domain.plan.settings import Scope
@@ -30,6 +32,18 @@ _RESOURCES = [
     *(Resource(name, "departure") for name in _AIRPORTS),
     *(Resource(name, "sector") for name in ("S1", "S2")),
 ]
+_FLOWS = Flow("east", ("B*",), ("ORD",)), Flow("own", airlines=("A",))
+_FURTHER_RESOURCES = [
+    *(Resource(flow.name, "departure") for flow in _FLOWS),
+    *(Resource(flow.name, "arrival") for flow in _FLOWS),
+    *(Resource(name, "entry") for name in ("S1", "S2")),
+]
+_CURVES: tuple[Curve, ...] = (
+    ((15, 1), (15, 9)),  # a jump
+    ((10, 6), (45, 7)),  # concave
+    ((30, 0), (30, 4)),  # free at first
+    ((0, 3), (20, 4), (40, 200)),  # soon dearer than a cancellation
+)
 _index = cache(lambda count: st.sampled_from(range(count)) if count > 1 else st.integers(0, 0))
 
 
@@ -57,12 +71,15 @@ def scenarios(
     sectors: bool = True,
     connections: bool = True,
     capacities: bool = True,
+    flows: bool = False,
+    curves: bool = False,
 ) -> Scenario:
     """Flights of up to three airlines that compete for three airports and two sectors, most of them landing at ORD.
 
     `max_delay` is in periods of 15 minutes. There are closures, weights, cheap cancellations, reported earliest times
-    and turnarounds too short for the schedule. Each flag can leave a feature out. A failing example is printed flight
-    by flight.
+    and turnarounds too short for the schedule. Each flag can leave a feature out. `flows` adds capacities on flows and
+    on sector entries, and `curves` gives flights cost curves of their own. A failing example is printed flight by
+    flight.
     """
     if not 1 <= min_flights <= max_flights:
         raise ValueError(f"cannot make scenarios of {min_flights} to {max_flights} flights")
@@ -70,6 +87,8 @@ def scenarios(
     for left in range(max_flights, 0, -1):
         if flight := draw(_next_flight(tuple(flights), len(flights) + left > min_flights, sectors, connections)):
             flights.append(flight)
+    if curves:
+        flights = [replace(flight, delay_cost=_any(draw, (), (), *_CURVES)) for flight in flights]
     scenario = Scenario(
         START,
         tuple(flights),
@@ -77,8 +96,9 @@ def scenarios(
         airborne_cost=_mostly(draw, 2.0, 1.0, 3.0),
         epsilon=_any(draw, 0.0, 0.05, 0.5),
         cancellation_cost=_mostly(draw, 100.0, 5.0),
+        flows=_FLOWS if flows else (),
     )
-    limited = _RESOURCES if capacities else ()
+    limited = [*_RESOURCES, *(_FURTHER_RESOURCES if flows else ())] if capacities else ()
     rows = [(resource, rate) for resource in limited for rate in _rates(draw, scenario, resource)]
     scenario = scenario.with_capacities(Capacities.from_rows(rows))
     note(describe_scenario(scenario))
@@ -120,6 +140,7 @@ def _rates(draw: st.DrawFn, scenario: Scenario, resource: Resource) -> list[Rate
     """A flat rate or none, and perhaps a closure that begins when some flight is due."""
     flat = _any(draw, None, 1 if resource.kind == "arrival" else None, 1, 2)
     end = scenario.horizon.stop
+    scenario = scenario.with_capacities(Capacities({resource: (Rate(0, end, 0),)}))  # entries count only if limited
     cells = [cell for f in scenario.flights for cell in scenario.cells(f, [0] * len(scenario.marks[f.name]))]
     due = sorted({period for used, period in cells if used == resource})
     closed, start = _mostly(draw, 0, 1, 2), _any(draw, *due or [0])

@@ -8,6 +8,7 @@ from itertools import islice
 from operator import attrgetter
 from typing import NamedTuple
 
+from fairsky.domain.day.curve import Curve, curve_fault
 from fairsky.domain.day.limits import (
     MAX_COST,
     MAX_NAME_LENGTH,
@@ -26,6 +27,7 @@ class Flight:
 
     `route` lists each sector with the minutes after take-off at which it is entered. `previous` names the flight
     that brings the aircraft in. `earliest` is the earliest landing time that the airline has reported.
+    `delay_cost` is the airline's own cost of landing late, as (minutes, cost) points, in place of the scenario's.
     """
 
     name: str
@@ -40,6 +42,7 @@ class Flight:
     weight: float = 1.0
     cancellation_cost: float | None = None
     earliest: datetime | None = None
+    delay_cost: Curve = ()
 
 
 class FlightFault(NamedTuple):
@@ -110,6 +113,8 @@ def _own_faults(flight: Flight) -> Iterator[tuple[str, str]]:
         yield "weight", f"the weight of {flight.name} must be from 0 to {MAX_WEIGHT:g}, not {flight.weight}"
     if not 0 <= (cost := flight.cancellation_cost or 0) <= MAX_COST:
         yield "cancellation_cost", f"the cost of cancelling {flight.name} must be from 0 to {MAX_COST:g}, not {cost}"
+    if flight.delay_cost and (cause := curve_fault(flight.delay_cost)):
+        yield "delay_cost", f"the cost curve of {flight.name} {cause}"
 
 
 def _route_fault(flight: Flight) -> str:

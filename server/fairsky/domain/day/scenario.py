@@ -10,6 +10,7 @@ from functools import cached_property, lru_cache
 from operator import attrgetter
 
 from fairsky.domain.day.capacity import KINDS, Capacities, Cell, Resource
+from fairsky.domain.day.curve import cost_at
 from fairsky.domain.day.flight import Flight, flight_faults, name_fault
 from fairsky.domain.day.flow import Flow, flow_faults
 from fairsky.domain.day.limits import MAX_CELLS, MAX_CHOICES, MAX_FLIGHTS, MAX_FLOWS, MAX_PERIODS, setting_faults
@@ -223,6 +224,9 @@ class Scenario:
         if not delays[-1]:
             return 0.0
         arrival, ground = math.pow(delays[-1], 1 + self.epsilon), math.pow(delays[0], 1 + self.epsilon)
+        if flight.delay_cost:
+            in_the_air = flight.weight * (self.airborne_cost - 1) * (arrival - ground)
+            return cost_at(flight.delay_cost, delays[-1] * self.period_minutes) + in_the_air
         return flight.weight * (self.airborne_cost * arrival - (self.airborne_cost - 1) * ground)
 
     def busiest(self, count: int | None = None) -> tuple[str, ...]:
@@ -243,11 +247,21 @@ class Scenario:
         return replace(self, flights=tuple(replace(flight, previous=None) for flight in self.flights))
 
     def amended_like(self, kept: "Scenario", cancelled: Collection[str], *, connections: bool = True) -> "Scenario":
-        """This scenario with what airlines changed in `kept`: earliest times, and links cut at `cancelled` legs."""
+        """This scenario with what was changed in `kept`.
+
+        That is the earliest times, cost curves and flows that this one lacks, and the links cut at `cancelled` legs.
+        """
         flights = []
         for flight in self.flights:
             old = kept.by_name.get(flight.name, flight)
             if flight.previous and (not connections or (flight.previous in cancelled and old.previous is None)):
                 flight = replace(flight, previous=None)
-            flights.append(replace(flight, earliest=old.earliest) if old.earliest and not flight.earliest else flight)
-        return self if tuple(flights) == self.flights else replace(self, flights=tuple(flights))
+            if old.earliest and not flight.earliest:
+                flight = replace(flight, earliest=old.earliest)
+            if old.delay_cost and not flight.delay_cost:
+                flight = replace(flight, delay_cost=old.delay_cost)
+            flights.append(flight)
+        added = [flow for flow in kept.flows if flow.name not in self.by_flow and flow.name not in self.airports]
+        if tuple(flights) == self.flights and not added:
+            return self
+        return replace(self, flights=tuple(flights), flows=(*self.flows, *added))

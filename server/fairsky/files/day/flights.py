@@ -10,6 +10,7 @@ from itertools import starmap
 from pathlib import Path
 from typing import Any
 
+from fairsky.domain.day.curve import curve_text
 from fairsky.domain.day.flight import Flight, flight_faults
 from fairsky.domain.day.limits import MAX_FLIGHTS
 from fairsky.domain.day.scenario import Scenario
@@ -18,7 +19,8 @@ from fairsky.files.table.dialect import warn
 from fairsky.files.table.table import CellError, Row, Table, read_table, write_table
 
 _COLUMNS = ("flight", "airline", "origin", "destination", "departure", "arrival")
-_OPTIONAL = ("previous", "turnaround_minutes", "route", "weight", "cancellation_cost", "earliest")
+_OPTIONAL = ("previous", "turnaround_minutes", "route", "weight", "cancellation_cost", "earliest", "delay_cost")
+_CURVE = "minutes:cost points with finite numbers, like '15:1 45:4 45:30'"
 _MOST_WARNINGS = 50
 
 
@@ -75,6 +77,7 @@ def _flight(row: Row, step: Callable[[str], tuple[str, int]]) -> Flight:
         row.number("weight") if row.get("weight") else 1.0,
         row.number("cancellation_cost") if row.get("cancellation_cost") else None,
         row.time("earliest") if row.get("earliest") else None,
+        row.points("delay_cost", _CURVE) if row.get("delay_cost") else (),
     )
 
 
@@ -94,6 +97,7 @@ def _flight_row(flight: Flight, step: Callable[[str, int], str]) -> tuple[Any, .
         None if flight.weight == 1 else flight.weight,
         flight.cancellation_cost,
         flight.earliest,
+        curve_text(flight.delay_cost) if flight.delay_cost else None,
     )
 
 

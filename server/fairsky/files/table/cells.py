@@ -123,6 +123,15 @@ class Row:
         """A finite number."""
         return self._convert(column, self._notation.number, "a number")
 
+    def points(self, column: str, noun: str) -> tuple[tuple[float, float], ...]:
+        """Pairs of finite numbers like `15:1.5`, separated by spaces. `noun` says what they should have been."""
+
+        def point(text: str) -> tuple[float, float]:
+            first, second = map(self._notation.number, text.split(":"))
+            return first, second
+
+        return self._convert(column, lambda text: tuple(map(point, text.split())), noun)
+
     def time(self, column: str) -> datetime:
         """A time, in UTC."""
         return self._convert(column, self._notation.time, "a time, such as 2008-04-22T19:15Z")

@@ -7,6 +7,7 @@ hold the rows that changed, with null for one that is gone. A program that has n
 import json
 import zlib
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import astuple
 from datetime import datetime
 from itertools import compress
 from operator import is_not
@@ -14,6 +15,7 @@ from typing import Any, NamedTuple, cast
 
 from fairsky.domain.day.capacity import Capacities, Kind, Rate, Resource
 from fairsky.domain.day.flight import Flight
+from fairsky.domain.day.flow import Flow
 from fairsky.domain.day.scenario import Scenario
 from fairsky.domain.plan.ledger import Ledger, Slot
 from fairsky.domain.plan.plan import Plan
@@ -35,15 +37,28 @@ def _flight_row(flight: Flight) -> list[Any]:
     return [
         *(flight.airline, flight.origin, flight.destination, *times),
         *(flight.previous, flight.turnaround_minutes, flight.route, flight.weight, flight.cancellation_cost),
+        *flight.delay_cost,
     ]
 
 
 def _flight(name: str, row: list[Any]) -> Flight:
-    airline, origin, destination, *times, previous, turnaround, route, weight, cost = row
-    departure, arrival, earliest = (time and datetime.fromisoformat(time) for time in times)
-    steps = tuple(map(tuple, route))
+    airline, origin, destination, leaves, lands, ready, previous, turnaround, route, weight, cost, *points = row
+    departure, arrival, earliest = (time and datetime.fromisoformat(time) for time in (leaves, lands, ready))
+    steps, curve = tuple(map(tuple, route)), tuple(map(tuple, points))
     return Flight(
-        name, airline, origin, destination, departure, arrival, previous, turnaround, steps, weight, cost, earliest
+        name,
+        airline,
+        origin,
+        destination,
+        departure,
+        arrival,
+        previous,
+        turnaround,
+        steps,
+        weight,
+        cost,
+        earliest,
+        curve,
     )
 
 
@@ -123,6 +138,7 @@ def _changed_rows(earlier: Mapping[str, Any], later: Mapping[str, Any], write: C
 
 def _wholes(plan: Plan) -> Delta:
     scenario = {"start": plan.scenario.start.isoformat(), **{name: getattr(plan.scenario, name) for name in _NUMBERS}}
+    scenario |= {"flows": [astuple(flow) for flow in plan.scenario.flows]} if plan.scenario.flows else {}
     return {"scenario": scenario, "settings": plan.settings.to_dict()}
 
 
@@ -135,7 +151,8 @@ def _update(table: dict[str, Any], rows: Mapping[str, Any], read: Callable[[str,
 
 
 def _scenario(settings: Mapping[str, Any], flights: Iterable[Flight]) -> Scenario:
-    return Scenario(**{**settings, "start": datetime.fromisoformat(settings["start"]), "flights": tuple(flights)})
+    start, flows = datetime.fromisoformat(settings["start"]), tuple(Flow(*row) for row in settings.get("flows", ()))
+    return Scenario(**{**settings, "start": start, "flights": tuple(flights), "flows": flows})
 
 
 def _resource(text: str) -> Resource:

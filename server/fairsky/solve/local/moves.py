@@ -85,7 +85,7 @@ def sweep(
 @kernel
 def _occupy(routes: Routes, traffic: Traffic, aircraft: int, cancelled: int, count: int) -> int:
     """Add an aircraft's day to its cells `count` times, and return the least room that this leaves, up to 0."""
-    timing, room, least = traffic.timing, traffic.room, 0
+    timing, least = traffic.timing, 0
     for leg in range(routes.aircraft[aircraft], routes.aircraft[aircraft + 1]):
         takeoff, landing = routes.takeoff[leg], routes.takeoff[leg + 1] - 1
         if timing[takeoff] == cancelled:
@@ -97,14 +97,24 @@ def _occupy(routes: Routes, traffic: Traffic, aircraft: int, cancelled: int, cou
                 cell = routes.uses[max(mark, takeoff)] + timing[max(mark, takeoff)]
                 end = cell + 1
             while cell < end:
-                at = unsigned(cell)
-                if count:
-                    room[at] -= count
-                    toll = traffic.price[at] + traffic.stiffness[at] * (0.5 - room[at])
-                    traffic.toll[at] = toll if toll > 0 else 0.0
-                least = min(least, room[at])
+                least = min(least, _take(traffic, unsigned(cell), count))
                 cell += 1
+        if routes.first_further[takeoff] < routes.first_further[landing + 1]:
+            for mark in range(takeoff, landing + 1):
+                for use in range(routes.first_further[mark], routes.first_further[mark + 1]):
+                    least = min(least, _take(traffic, unsigned(routes.further[use] + timing[mark]), count))
     return least
+
+
+@kernel
+def _take(traffic: Traffic, cell: int, count: int) -> int:
+    """Add `count` flights to a cell, and return the room that is left."""
+    if count:
+        traffic.room[cell] -= count
+        toll = traffic.price[cell] + traffic.stiffness[cell] * (0.5 - traffic.room[cell])
+        traffic.toll[cell] = toll if toll > 0 else 0.0
+    room: int = traffic.room[cell]
+    return room
 
 
 @kernel
@@ -124,7 +134,7 @@ def _stand(order: Order, mark: int, delay: int, count: int) -> None:
 def _charge(
     routes: Routes, traffic: Traffic, order: Order, aircraft: int, table: Floats, noise: Floats, own: Floats
 ) -> None:
-    """Each mark pays for its airport, and for the sector that it leaves from that sector's scheduled entry on."""
+    """Each mark pays for what it uses, and for the sector that it leaves from that sector's scheduled entry on."""
     cancelled, toll, first = table.shape[1] - 1, traffic.toll, routes.takeoff[routes.aircraft[aircraft]]
     for leg in range(routes.aircraft[aircraft], routes.aircraft[aircraft + 1]):
         for mark in range(routes.takeoff[leg], routes.takeoff[leg + 1]):
@@ -137,6 +147,9 @@ def _charge(
                 cost[delay] = plain[delay] + total + toll[uses + delay]
                 total += toll[leaves + delay] - toll[enters + delay]
             cost[cancelled] = plain[cancelled]
+            for use in range(routes.first_further[mark], routes.first_further[mark + 1]):
+                for step in range(cancelled):
+                    cost[step] += toll[routes.further[use] + unsigned(step)]
             for place in range(order.first[mark], order.first[mark + 1]):
                 for step in range(cancelled):
                     cost[step] += order.disorder[order.cohort[place], step]

@@ -98,6 +98,12 @@ def _cells(network: Network, timing: Ints, flights: Ints) -> tuple[Ints, Ints]:
     takeoff, landing, at = network.takeoff[flights], network.landing[flights], network.due + timing
     _, entries = spans(takeoff, np.where(network.sector[takeoff] >= 0, landing, takeoff))
     stay, periods = spans(at[entries], at[entries + 1])
-    resources = np.concatenate([network.origin[flights], network.destination[flights], network.sector[entries[stay]]])
-    cells = resources * network.periods + np.concatenate([at[takeoff], at[landing], periods]) - network.first_period
-    return np.concatenate([flights, flights, network.flight[entries[stay]]]), cells
+    _, uses = spans(np.searchsorted(network.use_flight, flights), np.searchsorted(network.use_flight, flights, "right"))
+    parts = [
+        (flights, network.origin[flights], at[takeoff]),
+        (flights, network.destination[flights], at[landing]),
+        (network.flight[entries[stay]], network.sector[entries[stay]], periods),
+        (network.use_flight[uses], network.use_resource[uses], at[network.use_mark[uses]]),
+    ]
+    users, resources, periods = map(np.concatenate, zip(*parts, strict=True))
+    return users, resources * network.periods + periods - network.first_period

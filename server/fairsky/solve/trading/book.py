@@ -61,8 +61,7 @@ class Book:
     @cached_property
     def unit_cost(self) -> float:
         """About what one period of delay costs a flight that wants to move up."""
-        flights = self.plan.scenario.flights
-        return float(sum(flights[number].weight for number in self.up) / max(1, len(self.up))) or 1.0
+        return float(self.network.period_costs()[self.up].sum() / max(1, len(self.up))) or 1.0
 
     def involved(self, offers: Flags) -> Flags:
         """The flights that are in some of the offers."""

@@ -61,13 +61,10 @@ def _near(whole: Window, robust: Ints, uncertain: Flags, margin: int) -> Restric
 def within_reach(window: Window, delayed: Flags, uncertain: Flags) -> Flags:
     """Flights that can meet the weather or are delayed once it has begun, and the later legs that they can delay."""
     network = window.network
-    entries = np.flatnonzero(network.sector >= 0)
-    resources = np.concatenate([network.origin, network.destination, network.sector[entries]])
-    enter = np.concatenate([network.takeoff, network.landing, entries])
-    leave = np.concatenate([network.takeoff, network.landing, entries + 1])
+    resources, enter, leave, lag = network.stays()
     earliest, latest = network.due - network.first_period, network.due + window.most - network.first_period
     before = np.pad(np.cumsum(uncertain, axis=1), ((0, 0), (1, 0)))
-    meets = before[resources, latest[leave] + (enter == leave)] > before[resources, earliest[enter]]
+    meets = before[resources, latest[leave] + lag] > before[resources, earliest[enter]]
     reached: Flags = delayed & (before.sum(axis=0)[latest[network.landing] + 1] > 0)
     reached[network.flight[enter[meets]]] = True
     for leg in network.legs[network.previous[network.legs] >= 0]:
