@@ -44,7 +44,7 @@ def test_a_scenario_reads_back_unchanged(day):
 
 def test_each_table_can_be_read_alone(day):
     assert tuple(read_flights(day / "flights.csv")) == DAY.flights
-    assert read_rates(day / "capacities.csv") == [(Resource("ORD", "arrival"), at(0), at(200), 1)]
+    assert read_rates(day / "capacities.csv") == [(Resource("ORD", "arrival"), at(0), at(200), 1, None)]
     assert read_capacities(day / "capacities.csv", DAY) == DAY.capacities
 
 

@@ -1,9 +1,11 @@
-"""Where airports are and what their clocks show, from the `airportsdata` package."""
+"""Where airports are and what their clocks show, from the `airportsdata` package, and their centres, from the FAA."""
 
 import math
+import tomllib
 from collections.abc import Mapping
 from datetime import UTC, datetime, tzinfo
 from functools import cache
+from importlib.resources import files
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
@@ -58,6 +60,19 @@ def position_of(code: str) -> tuple[float, float]:
     if (place := find_airport(code)) is None:
         raise InputError(f"the position of {code} is not known; use its IATA or ICAO code")
     return place.latitude, place.longitude
+
+
+@cache
+def centres() -> Mapping[str, str]:
+    """The air route traffic control centre, such as ZNY, of each ICAO code that the FAA lists."""
+    table = tomllib.loads(files(__package__).joinpath("centres.toml").read_text(encoding="utf-8"))
+    return {code: centre for centre, codes in table.items() for code in codes.split()}
+
+
+def centre_of(code: str) -> str | None:
+    """The centre that an airport lies in, or None for one that the FAA does not list."""
+    place = find_airport(code)
+    return centres().get(place.icao if place else folded(code))
 
 
 def nautical_miles(origin: str, destination: str) -> float:
