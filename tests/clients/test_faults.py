@@ -13,7 +13,7 @@ from google.protobuf.message_factory import GetMessageClass
 from fairsky_client import AsyncClient, Client, errors
 from fairsky_client._calls import METHODS
 
-AWAY = grpc.StatusCode.UNAVAILABLE
+AWAY, CANCELLED = grpc.StatusCode.UNAVAILABLE, grpc.StatusCode.CANCELLED
 
 
 class Scripted(grpc.GenericRpcHandler):
@@ -91,15 +91,21 @@ def connect(request, scripted):
 
 
 def test_a_write_is_retried_under_one_request_id_and_the_next_write_has_another(scripted, connect):
-    scripted.script = iter([[AWAY], [AWAY], [{"revision": 7}], [{"revision": 8}]])
+    scripted.script = iter([[AWAY], [CANCELLED], [{"revision": 7}], [{"revision": 8}]])
     client = connect()
     assert [client.cancel("day", "A1").revision, client.cancel("day", "A1").revision] == [7, 8]
     first, second, third, fourth = (request.request_id for request in scripted.requests)
     assert first == second == third != fourth
 
 
-def test_a_write_that_is_given_up_tells_the_request_id_to_repeat_it_with(scripted, connect):
-    scripted.script = repeat([AWAY])
+def test_every_call_is_safe_to_repeat():
+    unnamed = [name for name, method in METHODS.items() if "request_id" not in method.input_type.fields_by_name]
+    assert [name for name in unnamed if not name.startswith(("Get", "List", "Watch", "Export", "WhoAmI"))] == []
+
+
+@pytest.mark.parametrize("code", [AWAY, CANCELLED])
+def test_a_write_that_is_given_up_tells_the_request_id_to_repeat_it_with(scripted, connect, code):
+    scripted.script = repeat([code])
     with pytest.raises(errors.UnavailableError) as caught:
         connect(retry_for=0.1).cancel("day", "A1")
     assert {request.request_id for request in scripted.requests} == {caught.value.request_id}
@@ -148,7 +154,7 @@ def test_a_watch_resumes_from_its_last_message_however_short_the_patience_for_ca
         return {"sequence": sequence, "event": {"sequence": sequence}}
 
     opening = [{"sequence": 4}, AWAY]
-    scripted.script = iter([opening, [AWAY], [opening[0], event(5), AWAY], [{"sequence": 5}, event(6), "hang"]])
+    scripted.script = iter([opening, [AWAY], [opening[0], event(5), CANCELLED], [{"sequence": 5}, event(6), "hang"]])
     events = connect(retry_for=0).watch("day", after_revision=2)
     assert [next(events).sequence, next(events).sequence] == [5, 6]
     assert [(each.after_revision, each.after_sequence) for each in scripted.requests] == [
@@ -167,10 +173,34 @@ def test_a_watch_that_is_closed_unread_hangs_up(scripted, connect):
     assert scripted.hung_up.wait(5)
 
 
+@pytest.mark.parametrize("then", [["hang"], [AWAY]], ids=["in an attempt", "between attempts"])
+def test_closing_the_client_ends_a_watch_for_good(scripted, then):
+    scripted.script, scripted.trailers = iter([[{"sequence": 1}, *then]]), [("grpc-retry-pushback-ms", "300")]
+    client = Client(scripted.address, "token")
+    events = client.watch("day")
+    threading.Timer(0.1, client.close).start()
+    with pytest.raises(errors.RemoteError, match="the client was closed"):
+        next(events)
+    assert len(scripted.requests) == 1
+
+
+def test_a_task_that_its_caller_cancels_is_not_retried(scripted):
+    async def give_up():
+        async with AsyncClient(scripted.address, "token") as client:
+            events = await client.watch("day")
+            await asyncio.wait_for(anext(events), 0.05)
+
+    scripted.script = repeat([{"sequence": 1}, "hang"])
+    with pytest.raises(TimeoutError):
+        asyncio.run(give_up())
+    assert scripted.hung_up.wait(5)
+    assert len(scripted.requests) == 1
+
+
 def test_waiting_outlasts_a_broken_stream_and_raises_the_operation_s_own_error(scripted, connect):
     running = {"operation": {"state": "OPERATION_STATE_RUNNING", "progress": {"best": 9}}}
     failed = {"operation": {"state": "OPERATION_STATE_FAILED", "error": {"code": 10, "message": "stale"}}}
-    scripted.script, seen = iter([[running, AWAY], [failed]]), []
+    scripted.script, seen = iter([[running, AWAY], [CANCELLED], [failed]]), []
     with pytest.raises(errors.AbortedError, match="stale"):
         connect().wait("id", progress=seen.append)
     assert [(progress.best, progress.bound) for progress in seen] == [(9, None)]

@@ -37,15 +37,15 @@ const { v1 } = (grpc.loadPackageDefinition(definition) as unknown as Identity & 
 
 type Unary<Reply> = (metadata: grpc.Metadata, options: grpc.CallOptions, done: grpc.requestCallback<Reply>) => void;
 
-function isAway(error: unknown): boolean {
-  return (error as grpc.ServiceError).code === grpc.status.UNAVAILABLE;
-}
+/** A server that stops cancels the calls that have reached it but not begun. */
+const AWAY = [grpc.status.UNAVAILABLE, grpc.status.CANCELLED];
 
 export class Airline {
   readonly #metadata = new grpc.Metadata();
   readonly #identity;
   readonly #programs;
   readonly #trading;
+  #closed = false;
 
   constructor(address: string, token: string, credentials: grpc.ChannelCredentials) {
     this.#metadata.set("authorization", `Bearer ${token.trim()}`);
@@ -62,6 +62,7 @@ export class Airline {
   }
 
   close(): void {
+    this.#closed = true;
     this.#identity.close();
   }
 
@@ -113,12 +114,16 @@ export class Airline {
         }
         return;
       } catch (error) {
-        if (!isAway(error)) throw error;
+        if (!this.#mayRetry(error)) throw error;
       } finally {
         stream.on("error", () => {}).cancel();
       }
       await sleep(500);
     }
+  }
+
+  #mayRetry(error: unknown): boolean {
+    return !this.#closed && AWAY.includes((error as grpc.ServiceError).code);
   }
 
   async #call<Reply>(start: Unary<Reply>): Promise<Reply> {
@@ -129,7 +134,7 @@ export class Airline {
           start(this.#metadata, { deadline }, (error, reply) => (reply ? resolve(reply) : reject(error))),
         );
       } catch (error) {
-        if (!isAway(error) || attempt === RETRIES) throw error;
+        if (!this.#mayRetry(error) || attempt === RETRIES) throw error;
       }
       await sleep(100 * 2 ** attempt);
     }

@@ -26,6 +26,8 @@ METHODS = {
     for service in import_module(f"{v1.__name__}.{module.name}").DESCRIPTOR.services_by_name.values()
     for method in service.methods
 }
+_AWAY = (grpc.StatusCode.UNAVAILABLE, grpc.StatusCode.CANCELLED)
+"""A server that stops cancels the calls that have reached it but not begun."""
 
 
 def request_for(rpc: str, **values: Any) -> Any:
@@ -37,7 +39,10 @@ def request_for(rpc: str, **values: Any) -> Any:
 
 
 class _Attempts:
-    """Decides whether a call that failed is tried again, and when."""
+    """Decides whether a call that failed is tried again, and when.
+
+    Every call is safe to repeat, since it either reads or carries a request id.
+    """
 
     def __init__(self, channel: Channel, timeout: float | None, patience: float, request_id: str = "") -> None:
         self._channel, self._request_id = channel, request_id
@@ -59,19 +64,27 @@ class _Attempts:
         pushback = str(trailers.get("grpc-retry-pushback-ms", ""))
         self._give_up = min(self._give_up, time.monotonic() + self._patience, self._deadline)
         pause = (int(pushback) / 1000 if pushback.isdecimal() else 0) + self._pause * random.uniform(0.5, 1)
-        passing = pushback.isdecimal() or failure.code() is grpc.StatusCode.UNAVAILABLE
+        passing = pushback.isdecimal() or failure.code() in _AWAY
+        self._check_open()
         if not passing or time.monotonic() + pause >= self._give_up:
             raise self._error(failure, trailers.get("grpc-status-details-bin")) from None
         self._pause = min(2 * self._pause, 1.0)
         await self._channel.sleep(pause)
+        self._check_open()
+
+    def _check_open(self) -> None:
+        """Closing the client cancels its calls too, and that is for good."""
+        if self._channel.closed:
+            raise RemoteError("the client was closed", request_id=self._request_id) from None
 
     def _error(self, failure: Any, details: bytes | None) -> RemoteError:
         if details:
             return error_of(Status.FromString(details), self._request_id)
+        code = grpc.StatusCode.UNAVAILABLE if failure.code() in _AWAY else failure.code()
         message = failure.details() or failure.code().name
-        if failure.code() in (grpc.StatusCode.UNAVAILABLE, grpc.StatusCode.DEADLINE_EXCEEDED):
+        if code in (grpc.StatusCode.UNAVAILABLE, grpc.StatusCode.DEADLINE_EXCEEDED):
             message = f"no answer from {self._channel.address}: {message}"
-        return error_of(Status(code=failure.code().value[0], message=message), self._request_id)
+        return error_of(Status(code=code.value[0], message=message), self._request_id)
 
 
 class Calls:

@@ -76,6 +76,7 @@ class Channel:
             raise UnauthenticatedError("that is not a token: a token is one line of letters, digits and signs")
         self.address, self._metadata = address, (("authorization", f"Bearer {token}"),)
         self._credentials = credentials(address, tls)
+        self.closed = False
 
     @cached_property
     def _grpc(self) -> Any:
@@ -116,6 +117,7 @@ class Channel:
 
     async def close(self) -> None:
         """End the connection, and the calls on it."""
+        self.closed = True
         await self._grpc.close()
 
 
@@ -134,4 +136,5 @@ class BlockingChannel(Channel):
         time.sleep(seconds)
 
     async def close(self) -> None:
+        self.closed = True
         self._grpc.close()
