@@ -143,10 +143,3 @@ def test_deleting_a_program_leaves_none_of_its_rows(database, story):
     ]
     with pytest.raises(RefusalError, match="deleted"):
         Plans(database).current(head)
-
-
-@pytest.mark.parametrize("url", ["nonsense", "sqlite://", "mysql://user:hunter2@127.0.0.1/fairsky"])
-def test_a_url_that_cannot_serve_is_refused_without_its_password(url):
-    with pytest.raises(InputError, match="database URL") as raised:
-        Database(url)
-    assert "hunter2" not in str(raised.value)

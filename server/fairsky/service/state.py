@@ -2,7 +2,9 @@
 
 import os
 import secrets
+import sys
 import tempfile
+from contextlib import suppress
 from pathlib import Path
 
 from sqlalchemy import URL
@@ -46,6 +48,26 @@ def _enrol(transaction: Transaction, folder: Path, reset: bool) -> None:
     with tempfile.NamedTemporaryFile("w", dir=folder, delete=False) as file:  # readable by its owner only
         file.write(f"{secret}\n")
         file.flush()
-        os.fsync(file.fileno())
+        _sync(file.fileno())
     Path(file.name).replace(folder / TOKEN_FILE)
+    _sync_names(folder)
     log("wrote the authority's token", path=str(folder / TOKEN_FILE))
+
+
+def _sync_names(folder: Path) -> None:
+    """Put a folder's list of files on disk, on the file systems that allow it."""
+    with suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            _sync(descriptor)
+        finally:
+            os.close(descriptor)
+
+
+def _sync(descriptor: int) -> None:
+    os.fsync(descriptor)
+    if sys.platform == "darwin":  # where that leaves the data in the drive's cache
+        import fcntl
+
+        with suppress(OSError):  # not every file system can do more
+            fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)

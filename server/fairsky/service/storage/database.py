@@ -5,42 +5,44 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 from typing import Any, TypeVar
 
 from grpc import StatusCode
-from sqlalchemy import URL, ClauseElement, Engine, create_engine, event, exc, make_url, select
+from sqlalchemy import URL, ClauseElement, exc, select
 
-from fairsky.domain.errors import FairskyError, InputError
 from fairsky.service.errors import RefusalError
 from fairsky.service.storage import schema
 from fairsky.service.storage.bells import Bells
+from fairsky.service.storage.engines import cannot_open, check_encoding, engine_for
 from fairsky.service.storage.session import Compiler, Session, Transaction
 from fairsky.service.storage.upgrade import upgrade
 
 Value = TypeVar("Value")
 _LOG = logging.getLogger(__name__)
-_SET_UP = {
-    "sqlite": [
-        "PRAGMA journal_mode = WAL",
-        "PRAGMA synchronous = FULL",
-        "PRAGMA foreign_keys = ON",
-        "PRAGMA cache_size = -512",
-    ],
-    "postgresql": ["SET idle_in_transaction_session_timeout = '30s'"],  # a server that hangs must let go of the lock
-}
 _BEGIN = {
     "sqlite": ["BEGIN IMMEDIATE"],
-    "postgresql": ["BEGIN ISOLATION LEVEL READ COMMITTED", "SELECT pg_advisory_xact_lock(hashtext(current_schema()))"],
+    "postgresql": [
+        "BEGIN ISOLATION LEVEL READ COMMITTED",
+        "SELECT current_setting('transaction_read_only'), pg_advisory_xact_lock(hashtext(current_schema()))",
+    ],
 }
 _BELLS = select(schema.bells)
+
+
+class _ReadOnlyError(RefusalError):
+    """A connection that may not write."""
+
+    def __init__(self) -> None:
+        message = "the server's storage is read-only for now; try again later with the same request_id"
+        super().__init__(StatusCode.UNAVAILABLE, message)
 
 
 class Database:
     """A database with current tables. Writes that wait together share one commit, and so one wait for the disk."""
 
     def __init__(self, url: str | URL) -> None:
-        self.bells, self.engine = Bells(), _engine(url)
+        self.bells, self.engine = Bells(), engine_for(url)
         self._compiler = Compiler(self.engine.dialect)
         driver = self.engine.dialect.loaded_dbapi
         self._outages = driver.OperationalError, driver.InterfaceError, exc.OperationalError, exc.TimeoutError
@@ -48,6 +50,7 @@ class Database:
         self._turn = threading.Lock()
         try:
             with self.engine.connect() as connection:
+                check_encoding(connection)
                 for statement in _BEGIN[self.engine.name]:
                     connection.exec_driver_sql(statement)
                 upgrade(connection)
@@ -55,7 +58,7 @@ class Database:
         except BaseException as error:
             self.close()
             if isinstance(error, exc.DBAPIError):
-                raise FairskyError(f"cannot open the database {self.engine.url}: {error.orig}") from None
+                raise cannot_open(self.engine.url, error) from None
             raise
 
     def rows(self, query: ClauseElement, **values: Any) -> Sequence[Any]:
@@ -83,12 +86,10 @@ class Database:
 
     def _commit(self, batch: list[tuple[Callable[[Transaction], Any], Future[Any]]]) -> None:
         try:
-            with self._cursor() as cursor:
-                transaction = Transaction(cursor, self._compiler)
-                for statement in _BEGIN[self.engine.name]:
-                    cursor.execute(statement)
+            with ExitStack() as stack:
+                transaction = self._begin(stack)
                 attempts = [self._attempt(transaction, work) for work, _ in batch]
-                cursor.execute("COMMIT")
+                transaction.cursor.execute("COMMIT")
         except BaseException as error:
             attempts = [(None, error)] * len(batch)
         else:
@@ -99,6 +100,28 @@ class Database:
                 outcome.set_exception(failure)
             else:
                 outcome.set_result(value)
+
+    def _begin(self, stack: ExitStack) -> Transaction:
+        """A transaction that may write.
+
+        A PostgreSQL connection that was opened in a read-only spell stays so, and only a new one shows if that is over.
+        """
+        with suppress(_ReadOnlyError):
+            return stack.enter_context(self._transaction())
+        try:
+            return stack.enter_context(self._transaction())
+        except _ReadOnlyError:
+            _LOG.error("storage failed: the database is read-only")
+            raise
+
+    @contextmanager
+    def _transaction(self) -> Iterator[Transaction]:
+        with self._cursor() as cursor:
+            for statement in _BEGIN[self.engine.name]:
+                cursor.execute(statement)
+            if self.engine.name == "postgresql" and cursor.fetchone()[0] == "on":
+                raise _ReadOnlyError
+            yield Transaction(cursor, self._compiler)
 
     def _attempt(
         self, transaction: Transaction, work: Callable[[Transaction], Any]
@@ -127,35 +150,3 @@ class Database:
             _LOG.error("storage failed: %s", error)
             message = "the server's storage is full or out of reach; try again later with the same request_id"
             raise RefusalError(StatusCode.UNAVAILABLE, message) from None
-
-
-def _engine(text: str | URL) -> Engine:
-    try:
-        url = make_url(text)
-    except (exc.ArgumentError, ValueError):
-        raise InputError("cannot read the database URL; write it like postgresql://user@host/fairsky") from None
-    if url.drivername in ("postgres", "postgresql"):
-        url = url.set(drivername="postgresql+psycopg")
-    if (backend := url.get_backend_name()) not in _BEGIN or url.database in (None, "", ":memory:"):
-        raise InputError("the database URL must name a PostgreSQL database or an SQLite file")
-    patience = {"timeout": 30} if backend == "sqlite" else {"connect_timeout": 10}
-    try:
-        engine = create_engine(
-            url,
-            isolation_level="AUTOCOMMIT",
-            pool_size=12,
-            max_overflow=4,
-            pool_reset_on_return=None,
-            pool_use_lifo=True,
-            paramstyle="named" if backend == "sqlite" else "pyformat",
-            connect_args=patience,
-        )
-    except (ImportError, exc.NoSuchModuleError):
-        raise InputError("the database's driver is not installed: pip install 'fairsky[postgres]'") from None
-
-    @event.listens_for(engine, "connect")
-    def set_up(connection: Any, _: Any) -> None:
-        for statement in _SET_UP[backend]:
-            connection.execute(statement)
-
-    return engine
