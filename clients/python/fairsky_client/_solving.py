@@ -7,13 +7,14 @@ from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any, Literal, TypedDict, Unpack
 
-from fairsky_client._calls import Calls, request_for
+from fairsky_client._calls import METHODS, Calls, request_for
 from fairsky_client._channel import StrPath
 from fairsky_client._wire import decode
 from fairsky_client.records import Capacity, ControlScope, Flight, Listing, Operation, Outcome, Progress
 
 Method = Literal["auto", "monolithic"]
 Forecast = StrPath | Mapping[str, Any]
+_GROUPS = ("options", "allocation", "restrictions")
 
 
 class SolveOptions(TypedDict, total=False):
@@ -21,6 +22,7 @@ class SolveOptions(TypedDict, total=False):
 
     time_limit: float
     gap: float
+    seed: int
     publish: bool
     base_revision: int
     request_id: str
@@ -43,12 +45,25 @@ class Allocation(Restrictions, total=False):
     scope: ControlScope
 
 
+class Revision(Restrictions, total=False):
+    """A revision may put another `scope` under control."""
+
+    scope: ControlScope
+
+
+class Adaptation(Restrictions, total=False):
+    """Rules may have the thesis's `two_stage`s. A tree lands no flight over `margin` periods after the robust plan."""
+
+    two_stage: bool
+    margin: int
+
+
 class Solving(Calls):
     """A solve returns at once with an `Operation` to `wait` for, and goes on if the caller leaves."""
 
     async def rbs(self, program: str, **options: Unpack[Allocation]) -> Operation:
         """Start network ration-by-schedule."""
-        return await self._allocate("RationBySchedule", program, {**options})
+        return await self._solve("RationBySchedule", program, **options)
 
     async def optimize(
         self,
@@ -61,7 +76,7 @@ class Solving(Calls):
     ) -> Operation:
         """Start to look for the plan of least cost plus weighted unfairness, or the fairest within `extra_cost`."""
         values = {"fairness": fairness, "extra_cost": extra_cost, "method": method}
-        return await self._allocate("Optimize", program, {**options}, **values)
+        return await self._solve("Optimize", program, **values, **options)
 
     async def frontier(
         self,
@@ -74,7 +89,7 @@ class Solving(Calls):
     ) -> Operation:
         """Start to sweep a metric's weight. The results are the non-dominated plans, cheapest first."""
         values = {"metric": metric, "weights": weights, "points": points}
-        return await self._allocate("SweepFrontier", program, {**options}, **values)
+        return await self._solve("SweepFrontier", program, **values, **options)
 
     async def compress(
         self,
@@ -85,11 +100,11 @@ class Solving(Calls):
         **options: Unpack[SolveOptions],
     ) -> Operation:
         """Start to fill the open slots. No flight moves later, or is told to leave within `notice` of `now`."""
-        return await self._solve("Compress", program, {**options}, now=now, notice=notice)
+        return await self._solve("Compress", program, now=now, notice=notice, **options)
 
     async def clear_round(self, program: str, round: int = 0, **options: Unpack[SolveOptions]) -> Operation:
         """Close a round before its deadline, and start to clear it."""
-        return await self._solve("ClearRound", program, {**options}, round=round)
+        return await self._solve("ClearRound", program, round=round, **options)
 
     async def revise(
         self,
@@ -101,14 +116,11 @@ class Solving(Calls):
         notice: timedelta | None = None,
         stability_cost: float | None = None,
         force: bool = False,
-        **options: Unpack[Restrictions],
+        **options: Unpack[Revision],
     ) -> Operation:
         """Start to revise the plan for new capacities, and for flights that are added, changed or removed."""
-        rest = {**options}
-        values = {"flights": flights, "removed_flights": removed_flights, "restrictions": _restrictions(rest)}
-        return await self._solve(
-            "ReviseProgram", program, rest, now=now, notice=notice, stability_cost=stability_cost, force=force, **values
-        )
+        values = {"flights": flights, "removed_flights": removed_flights, "stability_cost": stability_cost}
+        return await self._solve("ReviseProgram", program, now=now, notice=notice, force=force, **values, **options)
 
     async def plan_robust(
         self,
@@ -120,8 +132,8 @@ class Solving(Calls):
         **options: Unpack[Allocation],
     ) -> Operation:
         """Start to look for one plan that fits every outcome of a forecast: a fronts file, or the keys of one."""
-        values = {"forecast": _forecast(forecast), "fairness": fairness, "method": method}
-        return await self._allocate("PlanRobust", program, {**options}, **values)
+        values = {"forecast": forecast, "fairness": fairness, "method": method}
+        return await self._solve("PlanRobust", program, **values, **options)
 
     async def plan_adaptive(
         self,
@@ -131,18 +143,17 @@ class Solving(Calls):
         policy: Literal["tree", "affine"] = "tree",
         stage: timedelta | None = None,
         expected_cost: bool = False,
-        **options: Unpack[Restrictions],
+        **options: Unpack[Adaptation],
     ) -> Operation:
         """Start to look for a policy that may change the plan every `stage`, as the weather shows itself."""
-        values = {"forecast": _forecast(forecast), "policy": policy, "stage": stage, "expected_cost": expected_cost}
-        rest = {**options}
-        return await self._solve("PlanAdaptive", program, rest, restrictions=_restrictions(rest), **values)
+        values = {"forecast": forecast, "policy": policy, "stage": stage, "expected_cost": expected_cost}
+        return await self._solve("PlanAdaptive", program, **values, **options)
 
     async def observe(
         self, program: str, policy: str, now: datetime, seen: Iterable[Capacity] = (), **options: Unpack[SolveOptions]
     ) -> Operation:
         """Start to work out the plan to follow, from a `plan_adaptive` operation's id and the capacities so far."""
-        return await self._solve("Observe", program, {**options}, policy=policy, now=now, capacities=seen)
+        return await self._solve("Observe", program, policy=policy, now=now, capacities=seen, **options)
 
     async def operation(self, operation: Operation | str) -> Operation:
         """An operation as it stands."""
@@ -182,26 +193,22 @@ class Solving(Calls):
         values = {"result": result, "validate_only": validate_only, "request_id": request_id}
         return decode(Outcome, await self._call("PublishResult", operation=_id(operation), **values))
 
-    async def _allocate(self, rpc: str, program: str, options: dict[str, Any], /, **values: Any) -> Operation:
-        if isinstance(options.get("fair_airports"), int):
-            options["busiest_airports"] = options.pop("fair_airports")
-        allocation = _take(options, "fair_airports", "busiest_airports", "fair_sectors", "drop_connections", "scope")
-        allocation["restrictions"] = _restrictions(options)
-        return await self._solve(rpc, program, options, allocation=allocation, **values)
-
-    async def _solve(self, rpc: str, program: str, options: dict[str, Any], /, **values: Any) -> Operation:
-        if unknown := sorted(options.keys() - SolveOptions.__optional_keys__):
-            raise TypeError(f"unexpected argument {unknown[0]!r}")
-        values |= _take(options, "request_id")
-        return decode(Operation, (await self._call(rpc, program=program, options=options, **values)).operation)
+    async def _solve(self, rpc: str, program: str, /, **values: Any) -> Operation:
+        if isinstance(values.get("fair_airports"), int):
+            values["busiest_airports"] = values.pop("fair_airports")
+        if values.get("forecast") is not None:
+            values["forecast"] = _forecast(values["forecast"])
+        fields = _grouped(METHODS[rpc].input_type, values)
+        if values:
+            raise TypeError(f"unexpected argument {min(values)!r}")
+        return decode(Operation, (await self._call(rpc, program=program, **fields)).operation)
 
 
-def _take(options: dict[str, Any], *names: str) -> dict[str, Any]:
-    return {name: options.pop(name) for name in names if name in options}
-
-
-def _restrictions(options: dict[str, Any]) -> dict[str, Any]:
-    return _take(options, "restore", "capacities", "cuts")
+def _grouped(message: Any, values: dict[str, Any]) -> dict[str, Any]:
+    """Take out of `values` the fields of a message, and those of the messages in which it groups others."""
+    known = message.fields_by_name
+    fields = {name: values.pop(name) for name in list(values) if name in known and name not in _GROUPS}
+    return fields | {name: _grouped(known[name].message_type, values) for name in _GROUPS if name in known}
 
 
 def _forecast(forecast: Forecast) -> dict[str, Any]:

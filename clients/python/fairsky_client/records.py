@@ -100,7 +100,7 @@ class Capacity:
     """How many flights a resource takes in each period of `[start, end)`."""
 
     resource: str
-    kind: Literal["arrival", "departure", "sector"]
+    kind: Literal["arrival", "departure", "sector", "entry"]
     start: datetime
     end: datetime
     capacity: int

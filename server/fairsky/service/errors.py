@@ -41,7 +41,7 @@ def blaming(field: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        faults = (replace(fault, field=f"{field}.{fault.field}".rstrip("."), file="") for fault in error.faults)
+        faults = (replace(fault, field=f"{field}.{fault.field}".strip("."), file="") for fault in error.faults)
         raise type(error)(*faults) from None
 
 

@@ -77,18 +77,14 @@ def read_minutes(message: Message, field: str) -> int:
     return int(length.seconds // 60)
 
 
-def read_amount(message: Message, field: str) -> Any:
-    """A number that is 0 or more, or None if it is not set."""
-    if not 0 <= optional(message, field, 0) < math.inf:
-        raise InputError(Fault("must be a number, 0 or more", field=field))
-    return optional(message, field)
-
-
-def read_choice(message: Message, field: str, choices: Mapping[Any, Read]) -> Read:
-    """What the value of an enum stands for."""
-    if (value := getattr(message, field)) not in choices:
-        raise InputError(Fault(f"cannot be {value}" if value else "is missing", field=field))
-    return choices[value]
+def read_word(message: Message, field: str) -> str:
+    """The value of an enum that must be set, with `CHANGE_ACTION_CANCEL_LEG` spelled "cancel-leg"."""
+    enum, number = message.DESCRIPTOR.fields_by_name[field].enum_type, getattr(message, field)
+    assert enum is not None
+    if not number or number not in enum.values_by_number:
+        raise InputError(Fault(f"cannot be {number}" if number else "is missing", field=field))
+    prefix = enum.values_by_number[0].name.removesuffix("UNSPECIFIED")
+    return str(enum.values_by_number[number].name.removeprefix(prefix).lower().replace("_", "-"))
 
 
 def read_struct(message: Struct) -> dict[str, Any]:

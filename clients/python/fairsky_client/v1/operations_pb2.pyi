@@ -106,12 +106,15 @@ class SolveOptions(_message.Message):
     GAP_FIELD_NUMBER: _builtins.int
     PUBLISH_FIELD_NUMBER: _builtins.int
     BASE_REVISION_FIELD_NUMBER: _builtins.int
+    SEED_FIELD_NUMBER: _builtins.int
     gap: _builtins.float
     """The relative gap at which it stops, where it proves one. The default is 0.001."""
     publish: _builtins.bool
     """Publish the result when it is ready. Otherwise it waits for `PublishResult`."""
     base_revision: _builtins.int
     """If not 0, the call is ABORTED unless this is the program's revision."""
+    seed: _builtins.int
+    """The seed of the random search, where there is one."""
     @_builtins.property
     def time_limit(self) -> _duration_pb2.Duration:
         """How long it may run. The default is 60 s."""
@@ -123,10 +126,11 @@ class SolveOptions(_message.Message):
         gap: _builtins.float | None = ...,
         publish: _builtins.bool = ...,
         base_revision: _builtins.int = ...,
+        seed: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_gap", b"_gap", "gap", b"gap", "time_limit", b"time_limit"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_gap", b"_gap", "base_revision", b"base_revision", "gap", b"gap", "publish", b"publish", "time_limit", b"time_limit"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_gap", b"_gap", "base_revision", b"base_revision", "gap", b"gap", "publish", b"publish", "seed", b"seed", "time_limit", b"time_limit"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__gap: _TypeAlias = _typing.Literal["gap"]  # noqa: Y015
     _WhichOneofArgType__gap: _TypeAlias = _typing.Literal["_gap", b"_gap"]  # noqa: Y015

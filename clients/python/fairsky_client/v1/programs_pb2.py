@@ -22,6 +22,7 @@ _runtime_version.ValidateProtobufRuntimeVersion(
 _sym_db = _symbol_database.Default()
 
 
+from fairsky_client.v1 import allocation_pb2 as fairsky__client_dot_v1_dot_allocation__pb2
 from fairsky_client.v1 import operations_pb2 as fairsky__client_dot_v1_dot_operations__pb2
 from fairsky_client.v1 import plan_pb2 as fairsky__client_dot_v1_dot_plan__pb2
 from fairsky_client.v1 import scenario_pb2 as fairsky__client_dot_v1_dot_scenario__pb2
@@ -29,7 +30,7 @@ from google.protobuf import duration_pb2 as google_dot_protobuf_dot_duration__pb
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n fairsky_client/v1/programs.proto\x12\nfairsky.v1\x1a\"fairsky_client/v1/operations.proto\x1a\x1c\x66\x61irsky_client/v1/plan.proto\x1a fairsky_client/v1/scenario.proto\x1a\x1egoogle/protobuf/duration.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\xb7\x02\n\x07Program\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x10\n\x08revision\x18\x02 \x01(\x03\x12/\n\x0b\x63reate_time\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12.\n\x08settings\x18\x04 \x01(\x0b\x32\x1c.fairsky.v1.ScenarioSettings\x12\"\n\x06totals\x18\x05 \x01(\x0b\x32\x12.fairsky.v1.Totals\x12\x0f\n\x07\x66lights\x18\x06 \x01(\x05\x12\x10\n\x08\x61irlines\x18\x07 \x03(\t\x12\x33\n\x08\x66\x61irness\x18\x08 \x03(\x0b\x32!.fairsky.v1.Program.FairnessEntry\x1a/\n\rFairnessEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\"\x85\x02\n\x14\x43reateProgramRequest\x12\x0f\n\x07program\x18\x01 \x01(\t\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12\x15\n\rvalidate_only\x18\x03 \x01(\x08\x12.\n\x08settings\x18\x04 \x01(\x0b\x32\x1c.fairsky.v1.ScenarioSettings\x12#\n\x07\x66lights\x18\x05 \x03(\x0b\x32\x12.fairsky.v1.Flight\x12(\n\ncapacities\x18\x06 \x03(\x0b\x32\x14.fairsky.v1.Capacity\x12$\n\x05\x66iles\x18\x07 \x03(\x0b\x32\x15.fairsky.v1.FileChunk\x12\x0c\n\x04last\x18\x08 \x01(\x08\"a\n\x15\x43reateProgramResponse\x12$\n\x07program\x18\x01 \x01(\x0b\x32\x13.fairsky.v1.Program\x12\x10\n\x08revision\x18\x02 \x01(\x03\x12\x10\n\x08warnings\x18\x03 \x03(\t\"\x15\n\x13ListProgramsRequest\"=\n\x14ListProgramsResponse\x12%\n\x08programs\x18\x01 \x03(\x0b\x32\x13.fairsky.v1.Program\";\n\x11GetProgramRequest\x12&\n\x04plan\x18\x01 \x01(\x0b\x32\x18.fairsky.v1.PlanSelector\"L\n\x12GetProgramResponse\x12$\n\x07program\x18\x01 \x01(\x0b\x32\x13.fairsky.v1.Program\x12\x10\n\x08revision\x18\x02 \x01(\x03\"\x85\x01\n\x12ListFlightsRequest\x12&\n\x04plan\x18\x01 \x01(\x0b\x32\x18.fairsky.v1.PlanSelector\x12\x11\n\tpage_size\x18\x02 \x01(\x05\x12\x12\n\npage_token\x18\x03 \x01(\t\x12\x0f\n\x07\x61irline\x18\x04 \x01(\t\x12\x0f\n\x07\x61irport\x18\x05 \x01(\t\"l\n\x13ListFlightsResponse\x12*\n\x07\x66lights\x18\x01 \x03(\x0b\x32\x19.fairsky.v1.PlannedFlight\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\x12\x10\n\x08revision\x18\x03 \x01(\x03\"\x83\x01\n\x10ListSlotsRequest\x12&\n\x04plan\x18\x01 \x01(\x0b\x32\x18.fairsky.v1.PlanSelector\x12\x11\n\tpage_size\x18\x02 \x01(\x05\x12\x12\n\npage_token\x18\x03 \x01(\t\x12\x0f\n\x07\x61irline\x18\x04 \x01(\t\x12\x0f\n\x07\x61irport\x18\x05 \x01(\t\"_\n\x11ListSlotsResponse\x12\x1f\n\x05slots\x18\x01 \x03(\x0b\x32\x10.fairsky.v1.Slot\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\x12\x10\n\x08revision\x18\x03 \x01(\x03\"f\n\x15ListCapacitiesRequest\x12&\n\x04plan\x18\x01 \x01(\x0b\x32\x18.fairsky.v1.PlanSelector\x12\x11\n\tpage_size\x18\x02 \x01(\x05\x12\x12\n\npage_token\x18\x03 \x01(\t\"m\n\x16ListCapacitiesResponse\x12(\n\ncapacities\x18\x01 \x03(\x0b\x32\x14.fairsky.v1.Capacity\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\x12\x10\n\x08revision\x18\x03 \x01(\x03\";\n\x11\x45xportPlanRequest\x12&\n\x04plan\x18\x01 \x01(\x0b\x32\x18.fairsky.v1.PlanSelector\"K\n\x12\x45xportPlanResponse\x12#\n\x04\x66ile\x18\x01 \x01(\x0b\x32\x15.fairsky.v1.FileChunk\x12\x10\n\x08revision\x18\x02 \x01(\x03\"\xe7\x02\n\x14ReviseProgramRequest\x12\x0f\n\x07program\x18\x01 \x01(\t\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12)\n\x07options\x18\x03 \x01(\x0b\x32\x18.fairsky.v1.SolveOptions\x12\'\n\x03now\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12.\n\x0crestrictions\x18\x05 \x01(\x0b\x32\x18.fairsky.v1.Restrictions\x12#\n\x07\x66lights\x18\x06 \x03(\x0b\x32\x12.fairsky.v1.Flight\x12\x17\n\x0fremoved_flights\x18\x07 \x03(\t\x12)\n\x06notice\x18\x08 \x01(\x0b\x32\x19.google.protobuf.Duration\x12\x1b\n\x0estability_cost\x18\t \x01(\x01H\x00\x88\x01\x01\x12\r\n\x05\x66orce\x18\n \x01(\x08\x42\x11\n\x0f_stability_cost\"S\n\x15ReviseProgramResponse\x12(\n\toperation\x18\x01 \x01(\x0b\x32\x15.fairsky.v1.Operation\x12\x10\n\x08revision\x18\x02 \x01(\x03\"L\n\x12ListHistoryRequest\x12\x0f\n\x07program\x18\x01 \x01(\t\x12\x11\n\tpage_size\x18\x02 \x01(\x05\x12\x12\n\npage_token\x18\x03 \x01(\t\"c\n\x13ListHistoryResponse\x12!\n\x06\x65vents\x18\x01 \x03(\x0b\x32\x11.fairsky.v1.Event\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\x12\x10\n\x08revision\x18\x03 \x01(\x03\"c\n\x13WatchProgramRequest\x12\x0f\n\x07program\x18\x01 \x01(\t\x12\x18\n\x0e\x61\x66ter_revision\x18\x02 \x01(\x03H\x00\x12\x18\n\x0e\x61\x66ter_sequence\x18\x03 \x01(\x03H\x00\x42\x07\n\x05start\"\\\n\x14WatchProgramResponse\x12 \n\x05\x65vent\x18\x01 \x01(\x0b\x32\x11.fairsky.v1.Event\x12\x10\n\x08revision\x18\x02 \x01(\x03\x12\x10\n\x08sequence\x18\x03 \x01(\x03\"R\n\x14\x44\x65leteProgramRequest\x12\x0f\n\x07program\x18\x01 \x01(\t\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12\x15\n\rbase_revision\x18\x03 \x01(\x03\")\n\x15\x44\x65leteProgramResponse\x12\x10\n\x08revision\x18\x01 \x01(\x03\"\x14\n\x12ListPluginsRequest\"L\n\x13ListPluginsResponse\x12#\n\x07plugins\x18\x01 \x03(\x0b\x32\x12.fairsky.v1.Plugin\x12\x10\n\x08\x66\x61ilures\x18\x02 \x03(\t\"b\n\x06Plugin\x12$\n\x04kind\x18\x01 \x01(\x0e\x32\x16.fairsky.v1.PluginKind\x12\x0c\n\x04name\x18\x02 \x01(\t\x12\x0f\n\x07package\x18\x03 \x01(\t\x12\x13\n\x0b\x64\x65scription\x18\x04 \x01(\t*\x8a\x01\n\nPluginKind\x12\x1b\n\x17PLUGIN_KIND_UNSPECIFIED\x10\x00\x12\x1f\n\x1bPLUGIN_KIND_FAIRNESS_METRIC\x10\x01\x12\x1d\n\x19PLUGIN_KIND_TRADING_MODEL\x10\x02\x12\x1f\n\x1bPLUGIN_KIND_UNCERTAINTY_SET\x10\x03\x32\xeb\x07\n\x0eProgramService\x12V\n\rCreateProgram\x12 .fairsky.v1.CreateProgramRequest\x1a!.fairsky.v1.CreateProgramResponse(\x01\x12Q\n\x0cListPrograms\x12\x1f.fairsky.v1.ListProgramsRequest\x1a .fairsky.v1.ListProgramsResponse\x12K\n\nGetProgram\x12\x1d.fairsky.v1.GetProgramRequest\x1a\x1e.fairsky.v1.GetProgramResponse\x12N\n\x0bListFlights\x12\x1e.fairsky.v1.ListFlightsRequest\x1a\x1f.fairsky.v1.ListFlightsResponse\x12H\n\tListSlots\x12\x1c.fairsky.v1.ListSlotsRequest\x1a\x1d.fairsky.v1.ListSlotsResponse\x12W\n\x0eListCapacities\x12!.fairsky.v1.ListCapacitiesRequest\x1a\".fairsky.v1.ListCapacitiesResponse\x12M\n\nExportPlan\x12\x1d.fairsky.v1.ExportPlanRequest\x1a\x1e.fairsky.v1.ExportPlanResponse0\x01\x12T\n\rReviseProgram\x12 .fairsky.v1.ReviseProgramRequest\x1a!.fairsky.v1.ReviseProgramResponse\x12N\n\x0bListHistory\x12\x1e.fairsky.v1.ListHistoryRequest\x1a\x1f.fairsky.v1.ListHistoryResponse\x12S\n\x0cWatchProgram\x12\x1f.fairsky.v1.WatchProgramRequest\x1a .fairsky.v1.WatchProgramResponse0\x01\x12T\n\rDeleteProgram\x12 .fairsky.v1.DeleteProgramRequest\x1a!.fairsky.v1.DeleteProgramResponse\x12N\n\x0bListPlugins\x12\x1e.fairsky.v1.ListPluginsRequest\x1a\x1f.fairsky.v1.ListPluginsResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n fairsky_client/v1/programs.proto\x12\nfairsky.v1\x1a\"fairsky_client/v1/allocation.proto\x1a\"fairsky_client/v1/operations.proto\x1a\x1c\x66\x61irsky_client/v1/plan.proto\x1a fairsky_client/v1/scenario.proto\x1a\x1egoogle/protobuf/duration.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\xb7\x02\n\x07Program\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x10\n\x08revision\x18\x02 \x01(\x03\x12/\n\x0b\x63reate_time\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12.\n\x08settings\x18\x04 \x01(\x0b\x32\x1c.fairsky.v1.ScenarioSettings\x12\"\n\x06totals\x18\x05 \x01(\x0b\x32\x12.fairsky.v1.Totals\x12\x0f\n\x07\x66lights\x18\x06 \x01(\x05\x12\x10\n\x08\x61irlines\x18\x07 \x03(\t\x12\x33\n\x08\x66\x61irness\x18\x08 \x03(\x0b\x32!.fairsky.v1.Program.FairnessEntry\x1a/\n\rFairnessEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\"\x85\x02\n\x14\x43reateProgramRequest\x12\x0f\n\x07program\x18\x01 \x01(\t\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12\x15\n\rvalidate_only\x18\x03 \x01(\x08\x12.\n\x08settings\x18\x04 \x01(\x0b\x32\x1c.fairsky.v1.ScenarioSettings\x12#\n\x07\x66lights\x18\x05 \x03(\x0b\x32\x12.fairsky.v1.Flight\x12(\n\ncapacities\x18\x06 \x03(\x0b\x32\x14.fairsky.v1.Capacity\x12$\n\x05\x66iles\x18\x07 \x03(\x0b\x32\x15.fairsky.v1.FileChunk\x12\x0c\n\x04last\x18\x08 \x01(\x08\"a\n\x15\x43reateProgramResponse\x12$\n\x07program\x18\x01 \x01(\x0b\x32\x13.fairsky.v1.Program\x12\x10\n\x08revision\x18\x02 \x01(\x03\x12\x10\n\x08warnings\x18\x03 \x03(\t\"\x15\n\x13ListProgramsRequest\"=\n\x14ListProgramsResponse\x12%\n\x08programs\x18\x01 \x03(\x0b\x32\x13.fairsky.v1.Program\";\n\x11GetProgramRequest\x12&\n\x04plan\x18\x01 \x01(\x0b\x32\x18.fairsky.v1.PlanSelector\"L\n\x12GetProgramResponse\x12$\n\x07program\x18\x01 \x01(\x0b\x32\x13.fairsky.v1.Program\x12\x10\n\x08revision\x18\x02 \x01(\x03\"\x85\x01\n\x12ListFlightsRequest\x12&\n\x04plan\x18\x01 \x01(\x0b\x32\x18.fairsky.v1.PlanSelector\x12\x11\n\tpage_size\x18\x02 \x01(\x05\x12\x12\n\npage_token\x18\x03 \x01(\t\x12\x0f\n\x07\x61irline\x18\x04 \x01(\t\x12\x0f\n\x07\x61irport\x18\x05 \x01(\t\"l\n\x13ListFlightsResponse\x12*\n\x07\x66lights\x18\x01 \x03(\x0b\x32\x19.fairsky.v1.PlannedFlight\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\x12\x10\n\x08revision\x18\x03 \x01(\x03\"\x83\x01\n\x10ListSlotsRequest\x12&\n\x04plan\x18\x01 \x01(\x0b\x32\x18.fairsky.v1.PlanSelector\x12\x11\n\tpage_size\x18\x02 \x01(\x05\x12\x12\n\npage_token\x18\x03 \x01(\t\x12\x0f\n\x07\x61irline\x18\x04 \x01(\t\x12\x0f\n\x07\x61irport\x18\x05 \x01(\t\"_\n\x11ListSlotsResponse\x12\x1f\n\x05slots\x18\x01 \x03(\x0b\x32\x10.fairsky.v1.Slot\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\x12\x10\n\x08revision\x18\x03 \x01(\x03\"f\n\x15ListCapacitiesRequest\x12&\n\x04plan\x18\x01 \x01(\x0b\x32\x18.fairsky.v1.PlanSelector\x12\x11\n\tpage_size\x18\x02 \x01(\x05\x12\x12\n\npage_token\x18\x03 \x01(\t\"m\n\x16ListCapacitiesResponse\x12(\n\ncapacities\x18\x01 \x03(\x0b\x32\x14.fairsky.v1.Capacity\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\x12\x10\n\x08revision\x18\x03 \x01(\x03\";\n\x11\x45xportPlanRequest\x12&\n\x04plan\x18\x01 \x01(\x0b\x32\x18.fairsky.v1.PlanSelector\"K\n\x12\x45xportPlanResponse\x12#\n\x04\x66ile\x18\x01 \x01(\x0b\x32\x15.fairsky.v1.FileChunk\x12\x10\n\x08revision\x18\x02 \x01(\x03\"\x90\x03\n\x14ReviseProgramRequest\x12\x0f\n\x07program\x18\x01 \x01(\t\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12)\n\x07options\x18\x03 \x01(\x0b\x32\x18.fairsky.v1.SolveOptions\x12\'\n\x03now\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12.\n\x0crestrictions\x18\x05 \x01(\x0b\x32\x18.fairsky.v1.Restrictions\x12#\n\x07\x66lights\x18\x06 \x03(\x0b\x32\x12.fairsky.v1.Flight\x12\x17\n\x0fremoved_flights\x18\x07 \x03(\t\x12)\n\x06notice\x18\x08 \x01(\x0b\x32\x19.google.protobuf.Duration\x12\x1b\n\x0estability_cost\x18\t \x01(\x01H\x00\x88\x01\x01\x12\r\n\x05\x66orce\x18\n \x01(\x08\x12\'\n\x05scope\x18\x0b \x01(\x0b\x32\x18.fairsky.v1.ControlScopeB\x11\n\x0f_stability_cost\"S\n\x15ReviseProgramResponse\x12(\n\toperation\x18\x01 \x01(\x0b\x32\x15.fairsky.v1.Operation\x12\x10\n\x08revision\x18\x02 \x01(\x03\"L\n\x12ListHistoryRequest\x12\x0f\n\x07program\x18\x01 \x01(\t\x12\x11\n\tpage_size\x18\x02 \x01(\x05\x12\x12\n\npage_token\x18\x03 \x01(\t\"c\n\x13ListHistoryResponse\x12!\n\x06\x65vents\x18\x01 \x03(\x0b\x32\x11.fairsky.v1.Event\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\x12\x10\n\x08revision\x18\x03 \x01(\x03\"c\n\x13WatchProgramRequest\x12\x0f\n\x07program\x18\x01 \x01(\t\x12\x18\n\x0e\x61\x66ter_revision\x18\x02 \x01(\x03H\x00\x12\x18\n\x0e\x61\x66ter_sequence\x18\x03 \x01(\x03H\x00\x42\x07\n\x05start\"\\\n\x14WatchProgramResponse\x12 \n\x05\x65vent\x18\x01 \x01(\x0b\x32\x11.fairsky.v1.Event\x12\x10\n\x08revision\x18\x02 \x01(\x03\x12\x10\n\x08sequence\x18\x03 \x01(\x03\"R\n\x14\x44\x65leteProgramRequest\x12\x0f\n\x07program\x18\x01 \x01(\t\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12\x15\n\rbase_revision\x18\x03 \x01(\x03\")\n\x15\x44\x65leteProgramResponse\x12\x10\n\x08revision\x18\x01 \x01(\x03\"\x14\n\x12ListPluginsRequest\"L\n\x13ListPluginsResponse\x12#\n\x07plugins\x18\x01 \x03(\x0b\x32\x12.fairsky.v1.Plugin\x12\x10\n\x08\x66\x61ilures\x18\x02 \x03(\t\"b\n\x06Plugin\x12$\n\x04kind\x18\x01 \x01(\x0e\x32\x16.fairsky.v1.PluginKind\x12\x0c\n\x04name\x18\x02 \x01(\t\x12\x0f\n\x07package\x18\x03 \x01(\t\x12\x13\n\x0b\x64\x65scription\x18\x04 \x01(\t*\x8a\x01\n\nPluginKind\x12\x1b\n\x17PLUGIN_KIND_UNSPECIFIED\x10\x00\x12\x1f\n\x1bPLUGIN_KIND_FAIRNESS_METRIC\x10\x01\x12\x1d\n\x19PLUGIN_KIND_TRADING_MODEL\x10\x02\x12\x1f\n\x1bPLUGIN_KIND_UNCERTAINTY_SET\x10\x03\x32\xeb\x07\n\x0eProgramService\x12V\n\rCreateProgram\x12 .fairsky.v1.CreateProgramRequest\x1a!.fairsky.v1.CreateProgramResponse(\x01\x12Q\n\x0cListPrograms\x12\x1f.fairsky.v1.ListProgramsRequest\x1a .fairsky.v1.ListProgramsResponse\x12K\n\nGetProgram\x12\x1d.fairsky.v1.GetProgramRequest\x1a\x1e.fairsky.v1.GetProgramResponse\x12N\n\x0bListFlights\x12\x1e.fairsky.v1.ListFlightsRequest\x1a\x1f.fairsky.v1.ListFlightsResponse\x12H\n\tListSlots\x12\x1c.fairsky.v1.ListSlotsRequest\x1a\x1d.fairsky.v1.ListSlotsResponse\x12W\n\x0eListCapacities\x12!.fairsky.v1.ListCapacitiesRequest\x1a\".fairsky.v1.ListCapacitiesResponse\x12M\n\nExportPlan\x12\x1d.fairsky.v1.ExportPlanRequest\x1a\x1e.fairsky.v1.ExportPlanResponse0\x01\x12T\n\rReviseProgram\x12 .fairsky.v1.ReviseProgramRequest\x1a!.fairsky.v1.ReviseProgramResponse\x12N\n\x0bListHistory\x12\x1e.fairsky.v1.ListHistoryRequest\x1a\x1f.fairsky.v1.ListHistoryResponse\x12S\n\x0cWatchProgram\x12\x1f.fairsky.v1.WatchProgramRequest\x1a .fairsky.v1.WatchProgramResponse0\x01\x12T\n\rDeleteProgram\x12 .fairsky.v1.DeleteProgramRequest\x1a!.fairsky.v1.DeleteProgramResponse\x12N\n\x0bListPlugins\x12\x1e.fairsky.v1.ListPluginsRequest\x1a\x1f.fairsky.v1.ListPluginsResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -38,62 +39,62 @@ if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_PROGRAM_FAIRNESSENTRY']._loaded_options = None
   _globals['_PROGRAM_FAIRNESSENTRY']._serialized_options = b'8\001'
-  _globals['_PLUGINKIND']._serialized_start=3094
-  _globals['_PLUGINKIND']._serialized_end=3232
-  _globals['_PROGRAM']._serialized_start=214
-  _globals['_PROGRAM']._serialized_end=525
-  _globals['_PROGRAM_FAIRNESSENTRY']._serialized_start=478
-  _globals['_PROGRAM_FAIRNESSENTRY']._serialized_end=525
-  _globals['_CREATEPROGRAMREQUEST']._serialized_start=528
-  _globals['_CREATEPROGRAMREQUEST']._serialized_end=789
-  _globals['_CREATEPROGRAMRESPONSE']._serialized_start=791
-  _globals['_CREATEPROGRAMRESPONSE']._serialized_end=888
-  _globals['_LISTPROGRAMSREQUEST']._serialized_start=890
-  _globals['_LISTPROGRAMSREQUEST']._serialized_end=911
-  _globals['_LISTPROGRAMSRESPONSE']._serialized_start=913
-  _globals['_LISTPROGRAMSRESPONSE']._serialized_end=974
-  _globals['_GETPROGRAMREQUEST']._serialized_start=976
-  _globals['_GETPROGRAMREQUEST']._serialized_end=1035
-  _globals['_GETPROGRAMRESPONSE']._serialized_start=1037
-  _globals['_GETPROGRAMRESPONSE']._serialized_end=1113
-  _globals['_LISTFLIGHTSREQUEST']._serialized_start=1116
-  _globals['_LISTFLIGHTSREQUEST']._serialized_end=1249
-  _globals['_LISTFLIGHTSRESPONSE']._serialized_start=1251
-  _globals['_LISTFLIGHTSRESPONSE']._serialized_end=1359
-  _globals['_LISTSLOTSREQUEST']._serialized_start=1362
-  _globals['_LISTSLOTSREQUEST']._serialized_end=1493
-  _globals['_LISTSLOTSRESPONSE']._serialized_start=1495
-  _globals['_LISTSLOTSRESPONSE']._serialized_end=1590
-  _globals['_LISTCAPACITIESREQUEST']._serialized_start=1592
-  _globals['_LISTCAPACITIESREQUEST']._serialized_end=1694
-  _globals['_LISTCAPACITIESRESPONSE']._serialized_start=1696
-  _globals['_LISTCAPACITIESRESPONSE']._serialized_end=1805
-  _globals['_EXPORTPLANREQUEST']._serialized_start=1807
-  _globals['_EXPORTPLANREQUEST']._serialized_end=1866
-  _globals['_EXPORTPLANRESPONSE']._serialized_start=1868
-  _globals['_EXPORTPLANRESPONSE']._serialized_end=1943
-  _globals['_REVISEPROGRAMREQUEST']._serialized_start=1946
-  _globals['_REVISEPROGRAMREQUEST']._serialized_end=2305
-  _globals['_REVISEPROGRAMRESPONSE']._serialized_start=2307
-  _globals['_REVISEPROGRAMRESPONSE']._serialized_end=2390
-  _globals['_LISTHISTORYREQUEST']._serialized_start=2392
-  _globals['_LISTHISTORYREQUEST']._serialized_end=2468
-  _globals['_LISTHISTORYRESPONSE']._serialized_start=2470
-  _globals['_LISTHISTORYRESPONSE']._serialized_end=2569
-  _globals['_WATCHPROGRAMREQUEST']._serialized_start=2571
-  _globals['_WATCHPROGRAMREQUEST']._serialized_end=2670
-  _globals['_WATCHPROGRAMRESPONSE']._serialized_start=2672
-  _globals['_WATCHPROGRAMRESPONSE']._serialized_end=2764
-  _globals['_DELETEPROGRAMREQUEST']._serialized_start=2766
-  _globals['_DELETEPROGRAMREQUEST']._serialized_end=2848
-  _globals['_DELETEPROGRAMRESPONSE']._serialized_start=2850
-  _globals['_DELETEPROGRAMRESPONSE']._serialized_end=2891
-  _globals['_LISTPLUGINSREQUEST']._serialized_start=2893
-  _globals['_LISTPLUGINSREQUEST']._serialized_end=2913
-  _globals['_LISTPLUGINSRESPONSE']._serialized_start=2915
-  _globals['_LISTPLUGINSRESPONSE']._serialized_end=2991
-  _globals['_PLUGIN']._serialized_start=2993
-  _globals['_PLUGIN']._serialized_end=3091
-  _globals['_PROGRAMSERVICE']._serialized_start=3235
-  _globals['_PROGRAMSERVICE']._serialized_end=4238
+  _globals['_PLUGINKIND']._serialized_start=3171
+  _globals['_PLUGINKIND']._serialized_end=3309
+  _globals['_PROGRAM']._serialized_start=250
+  _globals['_PROGRAM']._serialized_end=561
+  _globals['_PROGRAM_FAIRNESSENTRY']._serialized_start=514
+  _globals['_PROGRAM_FAIRNESSENTRY']._serialized_end=561
+  _globals['_CREATEPROGRAMREQUEST']._serialized_start=564
+  _globals['_CREATEPROGRAMREQUEST']._serialized_end=825
+  _globals['_CREATEPROGRAMRESPONSE']._serialized_start=827
+  _globals['_CREATEPROGRAMRESPONSE']._serialized_end=924
+  _globals['_LISTPROGRAMSREQUEST']._serialized_start=926
+  _globals['_LISTPROGRAMSREQUEST']._serialized_end=947
+  _globals['_LISTPROGRAMSRESPONSE']._serialized_start=949
+  _globals['_LISTPROGRAMSRESPONSE']._serialized_end=1010
+  _globals['_GETPROGRAMREQUEST']._serialized_start=1012
+  _globals['_GETPROGRAMREQUEST']._serialized_end=1071
+  _globals['_GETPROGRAMRESPONSE']._serialized_start=1073
+  _globals['_GETPROGRAMRESPONSE']._serialized_end=1149
+  _globals['_LISTFLIGHTSREQUEST']._serialized_start=1152
+  _globals['_LISTFLIGHTSREQUEST']._serialized_end=1285
+  _globals['_LISTFLIGHTSRESPONSE']._serialized_start=1287
+  _globals['_LISTFLIGHTSRESPONSE']._serialized_end=1395
+  _globals['_LISTSLOTSREQUEST']._serialized_start=1398
+  _globals['_LISTSLOTSREQUEST']._serialized_end=1529
+  _globals['_LISTSLOTSRESPONSE']._serialized_start=1531
+  _globals['_LISTSLOTSRESPONSE']._serialized_end=1626
+  _globals['_LISTCAPACITIESREQUEST']._serialized_start=1628
+  _globals['_LISTCAPACITIESREQUEST']._serialized_end=1730
+  _globals['_LISTCAPACITIESRESPONSE']._serialized_start=1732
+  _globals['_LISTCAPACITIESRESPONSE']._serialized_end=1841
+  _globals['_EXPORTPLANREQUEST']._serialized_start=1843
+  _globals['_EXPORTPLANREQUEST']._serialized_end=1902
+  _globals['_EXPORTPLANRESPONSE']._serialized_start=1904
+  _globals['_EXPORTPLANRESPONSE']._serialized_end=1979
+  _globals['_REVISEPROGRAMREQUEST']._serialized_start=1982
+  _globals['_REVISEPROGRAMREQUEST']._serialized_end=2382
+  _globals['_REVISEPROGRAMRESPONSE']._serialized_start=2384
+  _globals['_REVISEPROGRAMRESPONSE']._serialized_end=2467
+  _globals['_LISTHISTORYREQUEST']._serialized_start=2469
+  _globals['_LISTHISTORYREQUEST']._serialized_end=2545
+  _globals['_LISTHISTORYRESPONSE']._serialized_start=2547
+  _globals['_LISTHISTORYRESPONSE']._serialized_end=2646
+  _globals['_WATCHPROGRAMREQUEST']._serialized_start=2648
+  _globals['_WATCHPROGRAMREQUEST']._serialized_end=2747
+  _globals['_WATCHPROGRAMRESPONSE']._serialized_start=2749
+  _globals['_WATCHPROGRAMRESPONSE']._serialized_end=2841
+  _globals['_DELETEPROGRAMREQUEST']._serialized_start=2843
+  _globals['_DELETEPROGRAMREQUEST']._serialized_end=2925
+  _globals['_DELETEPROGRAMRESPONSE']._serialized_start=2927
+  _globals['_DELETEPROGRAMRESPONSE']._serialized_end=2968
+  _globals['_LISTPLUGINSREQUEST']._serialized_start=2970
+  _globals['_LISTPLUGINSREQUEST']._serialized_end=2990
+  _globals['_LISTPLUGINSRESPONSE']._serialized_start=2992
+  _globals['_LISTPLUGINSRESPONSE']._serialized_end=3068
+  _globals['_PLUGIN']._serialized_start=3070
+  _globals['_PLUGIN']._serialized_end=3168
+  _globals['_PROGRAMSERVICE']._serialized_start=3312
+  _globals['_PROGRAMSERVICE']._serialized_end=4315
 # @@protoc_insertion_point(module_scope)

@@ -4,6 +4,7 @@ isort:skip_file
 """
 
 from collections import abc as _abc
+from fairsky_client.v1 import allocation_pb2 as _allocation_pb2
 from fairsky_client.v1 import operations_pb2 as _operations_pb2
 from fairsky_client.v1 import plan_pb2 as _plan_pb2
 from fairsky_client.v1 import scenario_pb2 as _scenario_pb2
@@ -593,6 +594,7 @@ class ReviseProgramRequest(_message.Message):
     NOTICE_FIELD_NUMBER: _builtins.int
     STABILITY_COST_FIELD_NUMBER: _builtins.int
     FORCE_FIELD_NUMBER: _builtins.int
+    SCOPE_FIELD_NUMBER: _builtins.int
     program: _builtins.str
     """The program."""
     request_id: _builtins.str
@@ -625,6 +627,10 @@ class ReviseProgramRequest(_message.Message):
     def notice(self) -> _duration_pb2.Duration:
         """A flight that leaves within this time is not moved. The default is 30 minutes."""
 
+    @_builtins.property
+    def scope(self) -> _allocation_pb2.ControlScope:
+        """The part of the day that is under control from now on. By default it stays as it is."""
+
     def __init__(
         self,
         *,
@@ -638,10 +644,11 @@ class ReviseProgramRequest(_message.Message):
         notice: _duration_pb2.Duration | None = ...,
         stability_cost: _builtins.float | None = ...,
         force: _builtins.bool = ...,
+        scope: _allocation_pb2.ControlScope | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_stability_cost", b"_stability_cost", "notice", b"notice", "now", b"now", "options", b"options", "restrictions", b"restrictions", "stability_cost", b"stability_cost"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_stability_cost", b"_stability_cost", "notice", b"notice", "now", b"now", "options", b"options", "restrictions", b"restrictions", "scope", b"scope", "stability_cost", b"stability_cost"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_stability_cost", b"_stability_cost", "flights", b"flights", "force", b"force", "notice", b"notice", "now", b"now", "options", b"options", "program", b"program", "removed_flights", b"removed_flights", "request_id", b"request_id", "restrictions", b"restrictions", "stability_cost", b"stability_cost"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_stability_cost", b"_stability_cost", "flights", b"flights", "force", b"force", "notice", b"notice", "now", b"now", "options", b"options", "program", b"program", "removed_flights", b"removed_flights", "request_id", b"request_id", "restrictions", b"restrictions", "scope", b"scope", "stability_cost", b"stability_cost"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__stability_cost: _TypeAlias = _typing.Literal["stability_cost"]  # noqa: Y015
     _WhichOneofArgType__stability_cost: _TypeAlias = _typing.Literal["_stability_cost", b"_stability_cost"]  # noqa: Y015

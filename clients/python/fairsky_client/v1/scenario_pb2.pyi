@@ -35,6 +35,8 @@ class _ResourceKindEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Resource
     """Take-offs from an airport."""
     RESOURCE_KIND_SECTOR: _ResourceKind.ValueType  # 3
     """Flights inside a sector."""
+    RESOURCE_KIND_ENTRY: _ResourceKind.ValueType  # 4
+    """Flights that enter a sector."""
 
 class ResourceKind(_ResourceKind, metaclass=_ResourceKindEnumTypeWrapper):
     """What a capacity limits."""
@@ -47,6 +49,8 @@ RESOURCE_KIND_DEPARTURE: ResourceKind.ValueType  # 2
 """Take-offs from an airport."""
 RESOURCE_KIND_SECTOR: ResourceKind.ValueType  # 3
 """Flights inside a sector."""
+RESOURCE_KIND_ENTRY: ResourceKind.ValueType  # 4
+"""Flights that enter a sector."""
 Global___ResourceKind: _TypeAlias = ResourceKind  # noqa: Y015
 
 @_typing.final

@@ -30,7 +30,7 @@ from google.protobuf import struct_pb2 as google_dot_protobuf_dot_struct__pb2
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1f\x66\x61irsky_client/v1/weather.proto\x12\nfairsky.v1\x1a\"fairsky_client/v1/allocation.proto\x1a\"fairsky_client/v1/operations.proto\x1a fairsky_client/v1/scenario.proto\x1a\x1egoogle/protobuf/duration.proto\x1a\x1cgoogle/protobuf/struct.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"]\n\x08\x46orecast\x12\x0b\n\x03set\x18\x01 \x01(\t\x12*\n\x07options\x18\x02 \x01(\x0b\x32\x17.google.protobuf.StructH\x00\x12\x0e\n\x04toml\x18\x03 \x01(\tH\x00\x42\x08\n\x06source\"\xcb\x02\n\x11PlanRobustRequest\x12\x0f\n\x07program\x18\x01 \x01(\t\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12)\n\x07options\x18\x03 \x01(\x0b\x32\x18.fairsky.v1.SolveOptions\x12*\n\nallocation\x18\x04 \x01(\x0b\x32\x16.fairsky.v1.Allocation\x12&\n\x08\x66orecast\x18\x05 \x01(\x0b\x32\x14.fairsky.v1.Forecast\x12=\n\x08\x66\x61irness\x18\x06 \x03(\x0b\x32+.fairsky.v1.PlanRobustRequest.FairnessEntry\x12\"\n\x06method\x18\x07 \x01(\x0e\x32\x12.fairsky.v1.Method\x1a/\n\rFairnessEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\"P\n\x12PlanRobustResponse\x12(\n\toperation\x18\x01 \x01(\x0b\x32\x15.fairsky.v1.Operation\x12\x10\n\x08revision\x18\x02 \x01(\x03\"\xa2\x02\n\x13PlanAdaptiveRequest\x12\x0f\n\x07program\x18\x01 \x01(\t\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12)\n\x07options\x18\x03 \x01(\x0b\x32\x18.fairsky.v1.SolveOptions\x12&\n\x08\x66orecast\x18\x04 \x01(\x0b\x32\x14.fairsky.v1.Forecast\x12\"\n\x06policy\x18\x05 \x01(\x0e\x32\x12.fairsky.v1.Policy\x12(\n\x05stage\x18\x06 \x01(\x0b\x32\x19.google.protobuf.Duration\x12\x15\n\rexpected_cost\x18\x07 \x01(\x08\x12.\n\x0crestrictions\x18\x08 \x01(\x0b\x32\x18.fairsky.v1.Restrictions\"R\n\x14PlanAdaptiveResponse\x12(\n\toperation\x18\x01 \x01(\x0b\x32\x15.fairsky.v1.Operation\x12\x10\n\x08revision\x18\x02 \x01(\x03\"\xc3\x01\n\x0eObserveRequest\x12\x0f\n\x07program\x18\x01 \x01(\t\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12)\n\x07options\x18\x03 \x01(\x0b\x32\x18.fairsky.v1.SolveOptions\x12\x0e\n\x06policy\x18\x04 \x01(\t\x12\'\n\x03now\x18\x05 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12(\n\ncapacities\x18\x06 \x03(\x0b\x32\x14.fairsky.v1.Capacity\"M\n\x0fObserveResponse\x12(\n\toperation\x18\x01 \x01(\x0b\x32\x15.fairsky.v1.Operation\x12\x10\n\x08revision\x18\x02 \x01(\x03*D\n\x06Policy\x12\x16\n\x12POLICY_UNSPECIFIED\x10\x00\x12\x0f\n\x0bPOLICY_TREE\x10\x01\x12\x11\n\rPOLICY_AFFINE\x10\x02\x32\xf4\x01\n\x0eWeatherService\x12K\n\nPlanRobust\x12\x1d.fairsky.v1.PlanRobustRequest\x1a\x1e.fairsky.v1.PlanRobustResponse\x12Q\n\x0cPlanAdaptive\x12\x1f.fairsky.v1.PlanAdaptiveRequest\x1a .fairsky.v1.PlanAdaptiveResponse\x12\x42\n\x07Observe\x12\x1a.fairsky.v1.ObserveRequest\x1a\x1b.fairsky.v1.ObserveResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1f\x66\x61irsky_client/v1/weather.proto\x12\nfairsky.v1\x1a\"fairsky_client/v1/allocation.proto\x1a\"fairsky_client/v1/operations.proto\x1a fairsky_client/v1/scenario.proto\x1a\x1egoogle/protobuf/duration.proto\x1a\x1cgoogle/protobuf/struct.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"]\n\x08\x46orecast\x12\x0b\n\x03set\x18\x01 \x01(\t\x12*\n\x07options\x18\x02 \x01(\x0b\x32\x17.google.protobuf.StructH\x00\x12\x0e\n\x04toml\x18\x03 \x01(\tH\x00\x42\x08\n\x06source\"\xcb\x02\n\x11PlanRobustRequest\x12\x0f\n\x07program\x18\x01 \x01(\t\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12)\n\x07options\x18\x03 \x01(\x0b\x32\x18.fairsky.v1.SolveOptions\x12*\n\nallocation\x18\x04 \x01(\x0b\x32\x16.fairsky.v1.Allocation\x12&\n\x08\x66orecast\x18\x05 \x01(\x0b\x32\x14.fairsky.v1.Forecast\x12=\n\x08\x66\x61irness\x18\x06 \x03(\x0b\x32+.fairsky.v1.PlanRobustRequest.FairnessEntry\x12\"\n\x06method\x18\x07 \x01(\x0e\x32\x12.fairsky.v1.Method\x1a/\n\rFairnessEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\"P\n\x12PlanRobustResponse\x12(\n\toperation\x18\x01 \x01(\x0b\x32\x15.fairsky.v1.Operation\x12\x10\n\x08revision\x18\x02 \x01(\x03\"\xd5\x02\n\x13PlanAdaptiveRequest\x12\x0f\n\x07program\x18\x01 \x01(\t\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12)\n\x07options\x18\x03 \x01(\x0b\x32\x18.fairsky.v1.SolveOptions\x12&\n\x08\x66orecast\x18\x04 \x01(\x0b\x32\x14.fairsky.v1.Forecast\x12\"\n\x06policy\x18\x05 \x01(\x0e\x32\x12.fairsky.v1.Policy\x12(\n\x05stage\x18\x06 \x01(\x0b\x32\x19.google.protobuf.Duration\x12\x15\n\rexpected_cost\x18\x07 \x01(\x08\x12.\n\x0crestrictions\x18\x08 \x01(\x0b\x32\x18.fairsky.v1.Restrictions\x12\x11\n\ttwo_stage\x18\t \x01(\x08\x12\x13\n\x06margin\x18\n \x01(\x05H\x00\x88\x01\x01\x42\t\n\x07_margin\"R\n\x14PlanAdaptiveResponse\x12(\n\toperation\x18\x01 \x01(\x0b\x32\x15.fairsky.v1.Operation\x12\x10\n\x08revision\x18\x02 \x01(\x03\"\xc3\x01\n\x0eObserveRequest\x12\x0f\n\x07program\x18\x01 \x01(\t\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12)\n\x07options\x18\x03 \x01(\x0b\x32\x18.fairsky.v1.SolveOptions\x12\x0e\n\x06policy\x18\x04 \x01(\t\x12\'\n\x03now\x18\x05 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12(\n\ncapacities\x18\x06 \x03(\x0b\x32\x14.fairsky.v1.Capacity\"M\n\x0fObserveResponse\x12(\n\toperation\x18\x01 \x01(\x0b\x32\x15.fairsky.v1.Operation\x12\x10\n\x08revision\x18\x02 \x01(\x03*D\n\x06Policy\x12\x16\n\x12POLICY_UNSPECIFIED\x10\x00\x12\x0f\n\x0bPOLICY_TREE\x10\x01\x12\x11\n\rPOLICY_AFFINE\x10\x02\x32\xf4\x01\n\x0eWeatherService\x12K\n\nPlanRobust\x12\x1d.fairsky.v1.PlanRobustRequest\x1a\x1e.fairsky.v1.PlanRobustResponse\x12Q\n\x0cPlanAdaptive\x12\x1f.fairsky.v1.PlanAdaptiveRequest\x1a .fairsky.v1.PlanAdaptiveResponse\x12\x42\n\x07Observe\x12\x1a.fairsky.v1.ObserveRequest\x1a\x1b.fairsky.v1.ObserveResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -39,8 +39,8 @@ if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_PLANROBUSTREQUEST_FAIRNESSENTRY']._loaded_options = None
   _globals['_PLANROBUSTREQUEST_FAIRNESSENTRY']._serialized_options = b'8\001'
-  _globals['_POLICY']._serialized_start=1413
-  _globals['_POLICY']._serialized_end=1481
+  _globals['_POLICY']._serialized_start=1464
+  _globals['_POLICY']._serialized_end=1532
   _globals['_FORECAST']._serialized_start=248
   _globals['_FORECAST']._serialized_end=341
   _globals['_PLANROBUSTREQUEST']._serialized_start=344
@@ -50,13 +50,13 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_PLANROBUSTRESPONSE']._serialized_start=677
   _globals['_PLANROBUSTRESPONSE']._serialized_end=757
   _globals['_PLANADAPTIVEREQUEST']._serialized_start=760
-  _globals['_PLANADAPTIVEREQUEST']._serialized_end=1050
-  _globals['_PLANADAPTIVERESPONSE']._serialized_start=1052
-  _globals['_PLANADAPTIVERESPONSE']._serialized_end=1134
-  _globals['_OBSERVEREQUEST']._serialized_start=1137
-  _globals['_OBSERVEREQUEST']._serialized_end=1332
-  _globals['_OBSERVERESPONSE']._serialized_start=1334
-  _globals['_OBSERVERESPONSE']._serialized_end=1411
-  _globals['_WEATHERSERVICE']._serialized_start=1484
-  _globals['_WEATHERSERVICE']._serialized_end=1728
+  _globals['_PLANADAPTIVEREQUEST']._serialized_end=1101
+  _globals['_PLANADAPTIVERESPONSE']._serialized_start=1103
+  _globals['_PLANADAPTIVERESPONSE']._serialized_end=1185
+  _globals['_OBSERVEREQUEST']._serialized_start=1188
+  _globals['_OBSERVEREQUEST']._serialized_end=1383
+  _globals['_OBSERVERESPONSE']._serialized_start=1385
+  _globals['_OBSERVERESPONSE']._serialized_end=1462
+  _globals['_WEATHERSERVICE']._serialized_start=1535
+  _globals['_WEATHERSERVICE']._serialized_end=1779
 # @@protoc_insertion_point(module_scope)

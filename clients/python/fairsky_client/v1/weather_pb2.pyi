@@ -199,6 +199,8 @@ class PlanAdaptiveRequest(_message.Message):
     STAGE_FIELD_NUMBER: _builtins.int
     EXPECTED_COST_FIELD_NUMBER: _builtins.int
     RESTRICTIONS_FIELD_NUMBER: _builtins.int
+    TWO_STAGE_FIELD_NUMBER: _builtins.int
+    MARGIN_FIELD_NUMBER: _builtins.int
     program: _builtins.str
     """The program."""
     request_id: _builtins.str
@@ -207,6 +209,10 @@ class PlanAdaptiveRequest(_message.Message):
     """The kind of policy."""
     expected_cost: _builtins.bool
     """Minimise the expected cost, and not the worst."""
+    two_stage: _builtins.bool
+    """Let affine rules see the whole outcome once it begins, as a `stage` of 0 does."""
+    margin: _builtins.int
+    """Search the policies that land no flight more than so many periods later than the robust plan. The default is 1."""
     @_builtins.property
     def options(self) -> _operations_pb2.SolveOptions:
         """The time limit, and whether to publish."""
@@ -217,7 +223,9 @@ class PlanAdaptiveRequest(_message.Message):
 
     @_builtins.property
     def stage(self) -> _duration_pb2.Duration:
-        """How often the plan may change. The default is an hour, and 0 gives the thesis's two stages."""
+        """How often the plan may change. The default is each period for a tree and an hour for rules, and 0 gives
+        the thesis's two stages.
+        """
 
     @_builtins.property
     def restrictions(self) -> _scenario_pb2.Restrictions:
@@ -234,12 +242,16 @@ class PlanAdaptiveRequest(_message.Message):
         stage: _duration_pb2.Duration | None = ...,
         expected_cost: _builtins.bool = ...,
         restrictions: _scenario_pb2.Restrictions | None = ...,
+        two_stage: _builtins.bool = ...,
+        margin: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["forecast", b"forecast", "options", b"options", "restrictions", b"restrictions", "stage", b"stage"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_margin", b"_margin", "forecast", b"forecast", "margin", b"margin", "options", b"options", "restrictions", b"restrictions", "stage", b"stage"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["expected_cost", b"expected_cost", "forecast", b"forecast", "options", b"options", "policy", b"policy", "program", b"program", "request_id", b"request_id", "restrictions", b"restrictions", "stage", b"stage"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_margin", b"_margin", "expected_cost", b"expected_cost", "forecast", b"forecast", "margin", b"margin", "options", b"options", "policy", b"policy", "program", b"program", "request_id", b"request_id", "restrictions", b"restrictions", "stage", b"stage", "two_stage", b"two_stage"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__margin: _TypeAlias = _typing.Literal["margin"]  # noqa: Y015
+    _WhichOneofArgType__margin: _TypeAlias = _typing.Literal["_margin", b"_margin"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__margin) -> _WhichOneofReturnType__margin | None: ...
 
 Global___PlanAdaptiveRequest: _TypeAlias = PlanAdaptiveRequest  # noqa: Y015
 

@@ -8,43 +8,14 @@ import click
 
 import fairsky
 from fairsky.cli import console, options
+from fairsky.options import declared
 
 
 @click.command()
 @options.scenario
 @options.out
-@click.option("--weather", required=True, type=options.PATH, metavar="FRONTS", help="What the weather may do.")
-@click.option(
-    "--policy",
-    type=click.Choice(["tree", "affine"]),
-    default="tree",
-    show_default=True,
-    help="A plan for every outcome, or the thesis's fractional rules.",
-)
-@click.option(
-    "--goal",
-    type=click.Choice(["worst", "expected"]),
-    default="worst",
-    show_default=True,
-    help="For a tree: the worst cost and then the mean, or the mean alone.",
-)
-@click.option(
-    "--stage-minutes",
-    type=click.IntRange(min=1),
-    metavar="MINUTES",
-    help="How often the policy takes in what it has seen.  [default: each period for a tree, 60 for rules]",
-)
-@click.option("--two-stage", is_flag=True, help="Let the rules see the whole outcome once it begins, as in the thesis.")
-@click.option(
-    "--margin",
-    type=click.IntRange(min=0),
-    default=1,
-    show_default=True,
-    metavar="PERIODS",
-    help="Search the policies that land no flight more than this much later than the robust plan.",
-)
+@options.takes(*declared.ADAPT)
 @options.time_limit
-@options.gap
 def command(scenario: Path, out: Path, weather: Path, time_limit: float, **choices: Any) -> None:
     """Make a policy that responds to the weather as it shows itself."""
     from fairsky.files.folder import check_output

@@ -7,13 +7,13 @@ import click
 
 import fairsky
 from fairsky.cli import options, practice
+from fairsky.options import declared
 
 
 @click.command()
 @practice.arguments
 @click.argument("changes", type=options.PATH, required=False)
-@options.now
-@options.notice(0)
+@options.takes(*declared.COMPRESS)
 def command(scenario: Path, plan_file: Path, changes: Path | None, out: Path, **choices: Any) -> None:
     """Apply the airlines' changes, and fill the open slots, owner first."""
 

@@ -7,6 +7,7 @@ import click
 
 import fairsky
 from fairsky.cli import options
+from fairsky.options import declared
 
 if TYPE_CHECKING:
     from fairsky.domain.day.scenario import Scenario
@@ -19,17 +20,8 @@ if TYPE_CHECKING:
 @click.argument("plan_file", metavar="[PLAN.csv]", type=options.PATH, required=False)
 @click.argument("offers", type=options.PATH, required=False)
 @click.option("--out", required=True, type=options.PATH, metavar="FILE", help="The .mps or .lp file to write.")
-@options.fairness
-@options.restrictions
-@click.option("--weather", type=options.PATH, metavar="FRONTS", help="Use the lowest capacities of these fronts.")
-@click.option("--model", default="monotone", show_default=True, metavar="NAME", help="The trading model.")
-@click.option(
-    "--objective",
-    type=click.Choice(["most", "equal", "balanced", "value"]),
-    default="most",
-    show_default=True,
-    help="The objective of trading.",
-)
+@options.takes(declared.FAIRNESS, *declared.ORDER, declared.CUTS, declared.CONNECTIONS, declared.WEATHER)
+@options.takes(declared.TRADING_MODEL, declared.TRADING_OBJECTIVE)
 def command(
     scenario: Path,
     plan_file: Path | None,

@@ -8,24 +8,14 @@ import click
 import fairsky
 from fairsky.cli import console, options
 from fairsky.cli.scheduler import scheduler, workers
-
-
-def _weights(_: click.Context, __: click.Parameter, value: str | None) -> list[float] | None:
-    try:
-        return None if value is None else [float(weight) for weight in value.split(",")]
-    except ValueError:
-        raise click.BadParameter(f"cannot read {value!r}; write it like 0.5,2,10") from None
+from fairsky.options import declared
 
 
 @click.command(context_settings={"default_map": {"time_limit": 120.0}})
 @options.scenario
 @options.out
-@click.option("--metric", default="reversal", show_default=True, help="The fairness metric to trade against cost.")
-@click.option("--points", type=click.IntRange(min=2), default=6, show_default=True, help="The most plans to solve.")
-@click.option("--weights", callback=_weights, metavar="W,W,...", help="Solve at these weights, and choose none.")
 @options.time_limit
-@options.gap
-@options.restrictions
+@options.takes(*declared.FRONTIER)
 @scheduler
 @workers
 def command(

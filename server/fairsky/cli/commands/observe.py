@@ -1,18 +1,18 @@
 """`fairsky observe`."""
 
-from datetime import datetime
 from pathlib import Path
+from typing import Any
 
 import click
 
 import fairsky
 from fairsky.cli import console, options, practice
+from fairsky.options import declared
 
 
 @click.command()
 @click.argument("policy_folder", metavar="POLICY", type=options.PATH)
 @click.argument("seen", metavar="[SEEN.csv]", type=options.PATH, required=False)
-@click.option("--now", required=True, type=options.TIME, help="The time now, UTC by default.")
 @click.option(
     "--plan",
     "plan_file",
@@ -22,15 +22,14 @@ from fairsky.cli import console, options, practice
 )
 @options.out
 @options.time_limit
-@options.gap
+@options.takes(*declared.OBSERVE)
 def command(
     policy_folder: Path,
     seen: Path | None,
-    now: datetime,
     plan_file: Path | None,
     out: Path,
     time_limit: float,
-    gap: float,
+    **choices: Any,
 ) -> None:
     """Give the plan to follow now, from a policy and the capacities seen so far.
 
@@ -50,7 +49,7 @@ def command(
             plan_file, None if plan_file.is_dir() or is_ours(plan_file) else policy.scenario, check=False
         )
     with console.solving(time_limit, len(policy.scenario.flights)) as control:
-        result = fairsky.observe(policy, rates, now, plan=plan, gap=gap, **control)
+        result = fairsky.observe(policy, rates, plan=plan, **choices, **control)
     until = result.details["holds_until"]
     click.echo(f"Follow this plan until {until}, then observe again." if until else "Follow this plan to the end.")
     practice.deliver(result, out)

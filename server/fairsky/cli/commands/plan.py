@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from datetime import datetime
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -11,6 +10,7 @@ import click
 
 import fairsky
 from fairsky.cli import console, options, practice, scheduler
+from fairsky.options import declared
 
 if TYPE_CHECKING:
     from fairsky.domain.day.scenario import Scenario
@@ -21,19 +21,11 @@ if TYPE_CHECKING:
 @options.scenario
 @options.out
 @options.time_limit
-@options.gap
-@options.method
-@options.fairness
-@options.extra_cost
-@options.restrictions
-@click.option("--weather", type=options.PATH, metavar="FRONTS", help="Fit every outcome of these fronts.")
-@options.program
-@options.now
-@options.seed
+@options.takes(declared.EXTRA_COST, declared.WEATHER, *declared.PLAN)
 @click.option("--restarts", type=click.IntRange(min=1), metavar="N", help="Keep the best of N seeds.")
 @scheduler.scheduler
 @scheduler.workers
-def command(scenario: Path, out: Path, time_limit: float, now: datetime | None, **choices: Any) -> None:
+def command(scenario: Path, out: Path, time_limit: float, **choices: Any) -> None:
     """Plan a day at the least cost, or fairly, with a proven bound."""
     from fairsky.files.folder import check_output
 
@@ -42,7 +34,6 @@ def command(scenario: Path, out: Path, time_limit: float, now: datetime | None, 
         raise click.UsageError("--scheduler and --workers need --restarts")
     if sum(kind[name] is not None for name in ("weather", "extra_cost", "restarts")) > 1:
         raise click.UsageError("choose only one of --weather, --extra-cost and --restarts")
-    choices["program"] = options.as_of(choices["program"], now)
     check_output(out)
     day = fairsky.load(scenario)
     with _stage(day, **kind) as stage, console.solving(time_limit, len(day.flights)) as control:

@@ -1,6 +1,5 @@
 """`fairsky revise`."""
 
-from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -8,24 +7,18 @@ import click
 
 import fairsky
 from fairsky.cli import console, options, practice
+from fairsky.options import declared
 
 
 @click.command()
 @practice.arguments
-@click.option("--now", required=True, type=options.TIME, help="The time now, UTC by default. What has happened stays.")
 @click.option(
     "--previous", type=options.PATH, metavar="SCENARIO", help="What the plan was made for, if fairsky did not make it."
 )
-@options.cuts
-@options.notice(30)
-@options.stability_cost
-@click.option("--force", is_flag=True, help="Look for a better plan even if nothing is new.")
-@options.program
+@options.takes(*declared.REVISE)
 @options.time_limit
-@options.gap
-@options.seed
 def command(
-    scenario: Path, plan_file: Path, now: datetime, previous: Path | None, out: Path, time_limit: float, **choices: Any
+    scenario: Path, plan_file: Path, previous: Path | None, out: Path, time_limit: float, **choices: Any
 ) -> None:
     """Revise the plan in force for the new situation in SCENARIO."""
     from fairsky.files.folder import check_output
@@ -34,7 +27,7 @@ def command(
     day = fairsky.load(scenario)
     plan = fairsky.load_plan(plan_file, fairsky.load(previous) if previous else None, check=False)
     with console.solving(time_limit, len(day.flights)) as control:
-        result = fairsky.revise(plan, day, now, **choices, **control)
+        result = fairsky.revise(plan, day, **choices, **control)
     before, after = plan.scenario.capacities, result.plan.scenario.capacities
     lowest = after.lowest(before)
     if eased := [str(resource) for resource, rates in lowest.rates.items() if rates != after.rates.get(resource)]:

@@ -12,7 +12,7 @@ from fairsky.cli import console, options, scheduler
 _HEADS = ("", "cost: worst", "mean", "cancelled: worst", "mean", "holding min: worst", "mean", "overloaded")
 
 
-@click.command()
+@click.command(context_settings={"default_map": {"time_limit": 600.0}})
 @options.scenario
 @click.option("--weather", required=True, type=options.PATH, metavar="FRONTS", help="What the weather may do.")
 @click.option("--out", type=options.PATH, metavar="DIR", help="A folder to write the tables to.")
@@ -23,14 +23,7 @@ _HEADS = ("", "cost: worst", "mean", "cancelled: worst", "mean", "holding min: w
     metavar="NAMES",
     help="Some of deterministic, robust, affine, tree and perfect-information, separated by commas.  [default: all]",
 )
-@click.option(
-    "--time-limit",
-    type=click.FloatRange(min=0),
-    default=600.0,
-    show_default=True,
-    metavar="SECONDS",
-    help="For the whole command.",
-)
+@options.time_limit
 @options.gap
 @scheduler.scheduler
 @scheduler.workers

@@ -6,23 +6,12 @@ from typing import Any
 import click
 
 import fairsky
-from fairsky.cli import options, practice
-
-
-def _slots(_: click.Context, __: click.Parameter, values: tuple[str, ...]) -> dict[str, str]:
-    slots: dict[str, str] = {}
-    for value in values:
-        flight, _separator, slot = value.rpartition("=")
-        if not (flight and slot):
-            raise click.BadParameter(f"cannot read {value!r}; write it like UA12=ORD.221915A")
-        if slots.setdefault(flight, slot) != slot:
-            raise click.BadParameter(f"{flight} is given two slots")
-    return slots
+from fairsky.cli import options, practice, values
 
 
 @click.command()
 @practice.arguments
-@click.argument("slots", nargs=-1, callback=_slots, metavar="[FLIGHT=SLOT]...")
+@click.argument("slots", nargs=-1, callback=values.slots, metavar="[FLIGHT=SLOT]...")
 @click.option("--swap", "pair", nargs=2, metavar="FLIGHT FLIGHT", help="Exchange the slots of two flights instead.")
 @options.airline
 @options.now

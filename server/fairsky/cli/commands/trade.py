@@ -7,6 +7,7 @@ import click
 
 import fairsky
 from fairsky.cli import console, options
+from fairsky.options import declared
 
 if TYPE_CHECKING:
     from fairsky.domain.results.result import Result
@@ -17,41 +18,8 @@ if TYPE_CHECKING:
 @options.plan_file
 @click.argument("offers", type=options.PATH)
 @options.out
-@click.option(
-    "--model",
-    default="monotone",
-    show_default=True,
-    metavar="NAME",
-    help="monotone, vossen-ball, or any other installed trading model.",
-)
-@click.option(
-    "--objective",
-    type=click.Choice(["most", "equal", "balanced", "value"]),
-    default="most",
-    show_default=True,
-    help="The most trades, the most with equal counts, the most less a weighted deviation, or the highest value.",
-)
-@click.option(
-    "--deviation-weight",
-    type=click.FloatRange(min=0),
-    default=0.5,
-    show_default=True,
-    metavar="WEIGHT",
-    help="Under balanced, the trades given up for each unit of deviation among airlines.",
-)
-@click.option(
-    "--max-new-reversals", type=click.IntRange(min=0), metavar="N", help="Let trading reverse at most N more pairs."
-)
-@click.option(
-    "--pin",
-    type=click.Choice(["trajectory", "landing"]),
-    default="trajectory",
-    show_default=True,
-    help="What a flight in no executed offer keeps.",
-)
+@options.takes(*declared.TRADING_RULES, *declared.CLEARING)
 @options.time_limit
-@options.gap
-@options.seed
 def command(scenario: Path, plan_file: Path, offers: Path, out: Path, time_limit: float, **choices: Any) -> None:
     """Execute the best set of the airlines' offers."""
     from fairsky.files.folder import check_output

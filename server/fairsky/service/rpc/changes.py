@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 from grpc import StatusCode
 
@@ -13,7 +13,7 @@ from fairsky.domain.plan.plan import Plan
 from fairsky.service import views
 from fairsky.service.call import Call
 from fairsky.service.errors import RefusalError, invalid
-from fairsky.service.fields import read_choice, read_each, read_time
+from fairsky.service.fields import read_each, read_time, read_word
 from fairsky.service.rpc.reading import check_revision
 from fairsky.service.solving.lifecycle import RERUNS_BEFORE_HOLDING
 from fairsky.service.solving.orders import Solve, stage
@@ -25,11 +25,6 @@ from fairsky.service.storage.session import Transaction
 from fairsky_client.v1 import substitution_pb2 as pb
 from fairsky_client.v1.allocation_pb2 import ControlFlightRequest
 
-_ACTIONS: dict[int, Action] = {
-    pb.CHANGE_ACTION_CANCEL: "cancel",
-    pb.CHANGE_ACTION_CANCEL_LEG: "cancel-leg",
-    pb.CHANGE_ACTION_EARLIEST: "earliest",
-}
 _MOST_NAMES, _MOST_SUGGESTIONS = 5000, 10
 
 
@@ -49,7 +44,7 @@ def apply_changes(call: Call, request: pb.ApplyChangesRequest) -> Any:
     """Make several cancellations and reports."""
 
     def read(change: pb.Change) -> Change:
-        action = read_choice(change, "action", _ACTIONS)
+        action = cast(Action, read_word(change, "action"))
         return Change(change.flight, action, read_time(change, "time") if action == "earliest" else None)
 
     changes = enumerate(read_each(_some(request.changes, "changes"), read, "changes"))
@@ -59,13 +54,13 @@ def apply_changes(call: Call, request: pb.ApplyChangesRequest) -> Any:
 def swap_slots(call: Call, request: pb.SwapSlotsRequest) -> Any:
     """Move flights among their airline's slots."""
     slots = dict(sorted(_some(request.slots.items(), "slots")))
-    change = stage("substitute", slots=slots, airline=call.airline)
+    change = stage("substitute", slots=slots, airline=call.airline or None)
     return _change(call, request, change, f"substituted {_few(list(slots))}", slots.keys(), slots.values())
 
 
 def hold_slot(call: Call, request: pb.HoldSlotRequest) -> Any:
     """Hold or release an open slot."""
-    change = stage("hold", slots=[request.slot], held=not request.release, airline=call.airline)
+    change = stage("hold", slots=[request.slot], held=not request.release, airline=call.airline or None)
     return _change(
         call, request, change, f"{'released' if request.release else 'held'} {request.slot}", [], [request.slot]
     )
@@ -90,7 +85,7 @@ def _amend(call: Call, request: Any, changes: list[Change]) -> Any:
         for verb, names in (("cancelled", cancelled), ("reported an earliest time for", reported))
         if names
     ]
-    change = stage("apply_changes", changes=changes, airline=call.airline)
+    change = stage("apply_changes", changes=changes, airline=call.airline or None)
     return _change(call, request, change, " and ".join(deeds), cancelled + reported)
 
 

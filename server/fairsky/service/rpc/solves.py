@@ -5,14 +5,15 @@ from typing import Any
 
 from grpc import StatusCode
 
+from fairsky.options import declared
 from fairsky.service.call import Call
 from fairsky.service.errors import RefusalError, blaming, invalid
-from fairsky.service.fields import read_amount
 from fairsky.service.quotas import exhausted
 from fairsky.service.rpc.upload import check_flights
 from fairsky.service.solving import lifecycle
-from fairsky.service.solving.choices import Situation
+from fairsky.service.solving.options import read_options
 from fairsky.service.solving.orders import ORDERS
+from fairsky.service.solving.stored import Stored
 from fairsky.service.storage import operations, programs
 from fairsky.service.storage.operations import Task
 from fairsky.service.storage.session import Reader, Transaction
@@ -25,7 +26,7 @@ _MOST_LISTED = 1000
 def start(call: Call, request: Any) -> Any:
     """Check a request for a solve, and queue it."""
     head, plans = call.program(request.program), call.mediator.plans
-    check_options(call, request.options)
+    check_options(call, request)
     plan = (call.planned(head) if call.action in ("Compress", "ReviseProgram") else plans.current(head)).plan
     if call.action == "ReviseProgram":
         check_flights(
@@ -35,7 +36,7 @@ def start(call: Call, request: Any) -> Any:
         policy = operations.of_program(call.database, head, request.policy).operation
         if policy.action != "PlanAdaptive" or not policy.results:
             raise RefusalError(StatusCode.FAILED_PRECONDITION, "that operation has made no policy", "policy")
-    ORDERS[call.action][1](request, Situation(plan, lambda: plans.at(head, 1).plan))
+    ORDERS[call.action][1](request, Stored(plan, lambda: plans.at(head, 1).plan))
 
     def queue(transaction: Transaction) -> Any:
         now = programs.latest(transaction, head.key, request.options.base_revision)
@@ -47,11 +48,11 @@ def start(call: Call, request: Any) -> Any:
     return call.write(queue)
 
 
-def check_options(call: Call, options: pb.SolveOptions) -> None:
-    """Refuse a gap or a time limit that makes no sense."""
+def check_options(call: Call, request: Any) -> None:
+    """Refuse a gap, a seed or a time limit that makes no sense."""
+    read_options(request, (declared.GAP, declared.SEED))
     with blaming("options"):
-        read_amount(options, "gap")
-        check_time_limit(call, options)
+        check_time_limit(call, request.options)
 
 
 def check_time_limit(call: Call, message: Any) -> None:

@@ -157,7 +157,7 @@ def list_offers(call: Call, request: pb.ListOffersRequest) -> bytes:
 def clear_round(call: Call, request: pb.ClearRoundRequest) -> pb.ClearRoundResponse:
     """Close a round now, and queue its clearing."""
     key = call.program(request.program).key
-    check_options(call, request.options)
+    check_options(call, request)
 
     def close(transaction: Transaction) -> pb.ClearRoundResponse:
         head = programs.latest(transaction, key, request.options.base_revision)

@@ -8,41 +8,25 @@ from typing import Any
 from fairsky.domain.plan.offer import Offer, offer_faults
 from fairsky.domain.plan.plan import Plan
 from fairsky.domain.results.result import Result
+from fairsky.options import declared
 from fairsky.service.convert import read_offer
-from fairsky.service.errors import blaming, invalid
-from fairsky.service.fields import optional, read_amount, read_choice
+from fairsky.service.errors import blaming
+from fairsky.service.solving.options import read_options
 from fairsky.service.solving.orders import Solve, stage
 from fairsky_client.v1 import trading_pb2
 
-_OBJECTIVES = {
-    trading_pb2.TRADING_OBJECTIVE_UNSPECIFIED: "most",
-    trading_pb2.TRADING_OBJECTIVE_MOST: "most",
-    trading_pb2.TRADING_OBJECTIVE_EQUAL: "equal",
-    trading_pb2.TRADING_OBJECTIVE_BALANCED: "balanced",
-    trading_pb2.TRADING_OBJECTIVE_VALUE: "value",
-}
-_MOST = 10**6
 _ACCOUNT = ("airline", "trades", "delay_minutes_before", "delay_minutes_after", "on_time_before", "on_time_after")
 
 
 def trading(rules: trading_pb2.TradingRules) -> Solve:
     """The trading stage under some rules, which are checked here. It still needs `plan` and `offers`."""
     with blaming("rules"):
+        choices = read_options(rules, declared.TRADING_RULES)
         if rules.model:
             from fairsky.plugins.registry import registry
 
             registry().get("trading model", rules.model)
-        for field in "deviation_weight", "max_new_reversals":
-            if (read_amount(rules, field) or 0) > _MOST:
-                raise invalid(field, f"must be at most {_MOST:,}")
-        return stage(
-            "trade",
-            model=rules.model or None,
-            objective=read_choice(rules, "objective", _OBJECTIVES),
-            deviation_weight=optional(rules, "deviation_weight"),
-            max_new_reversals=optional(rules, "max_new_reversals"),
-            pin="landing" if rules.pin_landings_only else None,
-        )
+    return stage("trade", **choices)
 
 
 def clear(

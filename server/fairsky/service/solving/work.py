@@ -10,12 +10,14 @@ from fairsky.domain.errors import InputWarning
 from fairsky.domain.plan.plan import Plan
 from fairsky.domain.results.policy import Policy
 from fairsky.domain.results.result import Result
+from fairsky.options import declared
 from fairsky.research.frontier.curve import Frontier
 from fairsky.service import views
 from fairsky.service.fields import struct
-from fairsky.service.solving.choices import Situation
 from fairsky.service.solving.clearing import clear
+from fairsky.service.solving.options import read_options
 from fairsky.service.solving.orders import ORDERS
+from fairsky.service.solving.stored import Stored
 from fairsky.service.storage.delta import between, pack, replay, unpack
 from fairsky_client.v1 import operations_pb2, trading_pb2
 
@@ -59,11 +61,12 @@ def work(assignment: Assignment, *, time_limit: float, progress: Any, stop: Any)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", InputWarning)
         if assignment.action == "ClearRound":
-            results, extra = _clear(plan, assignment.attached, control)
+            choices = read_options(trading_pb2.ClearRoundRequest.FromString(assignment.request), declared.CLEARING)
+            results, extra = _clear(plan, assignment.attached, choices | control)
         else:
             kind, read = ORDERS[assignment.action]
-            situation = Situation(plan, lambda: replay(None, [unpack(assignment.deltas[0])]), assignment.attached)
-            results, extra = _results(read(kind.FromString(assignment.request), situation)(**control), operation)
+            stored = Stored(plan, lambda: replay(None, [unpack(assignment.deltas[0])]), assignment.attached)
+            results, extra = _results(read(kind.FromString(assignment.request), stored)(**control), operation)
     operation.warnings.extend(list(dict.fromkeys(str(w.message) for w in caught if w.category is InputWarning))[:50])
     proposals = []
     for position, result in enumerate(results):

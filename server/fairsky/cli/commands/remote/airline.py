@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from fairsky.cli import values
 from fairsky.cli.commands.remote import flags, output
 from fairsky.cli.commands.remote.session import connected, told
 from fairsky.cli.options import PATH, TIME
@@ -53,18 +54,11 @@ def changes(client: "Client", program: str, file: Path, **choices: Any) -> None:
 
 @click.command()
 @flags.program
-@click.argument("moves", metavar="FLIGHT=SLOT...", nargs=-1, required=True)
+@click.argument("slots", metavar="FLIGHT=SLOT...", nargs=-1, required=True, callback=values.slots)
 @flags.safeguards
 @connected
-def substitute(client: "Client", program: str, moves: tuple[str, ...], **choices: Any) -> None:
+def substitute(client: "Client", program: str, slots: dict[str, str], **choices: Any) -> None:
     """Move flights among your own slots, open ones included."""
-    slots: dict[str, str] = {}
-    for move in moves:
-        flight, _, slot = move.rpartition("=")
-        if not (flight and slot):
-            raise InputError(f"cannot read {move!r}; write it like UA12=ORD.221915A")
-        if slots.setdefault(flight, slot) != slot:
-            raise InputError(f"{flight} is given two slots")
     output.outcome(client.substitute(program, slots, **choices), choices["validate_only"])
 
 

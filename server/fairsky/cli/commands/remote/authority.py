@@ -3,7 +3,7 @@
 import os
 import tempfile
 import warnings
-from datetime import datetime, timedelta
+from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,9 +13,12 @@ from fairsky.cli import options
 from fairsky.cli.commands.remote import flags, output
 from fairsky.cli.commands.remote.session import connected
 from fairsky.domain.errors import Fault, InputError
+from fairsky.options import declared
 
 if TYPE_CHECKING:
     from fairsky_client import Client
+
+_ROUND_MINUTES = 10
 
 
 @click.command("issue-token")
@@ -124,25 +127,24 @@ def freeze(client: "Client", program: str, flight: str, **choices: Any) -> None:
 
 @click.command("open-round")
 @flags.program
-@flags.minutes("--minutes", "length", "How long it takes offers.  [default: 10]")
+@click.option(
+    "--minutes", type=click.FloatRange(min=0), metavar="MINUTES", help="How long it takes offers.  [default: 10]"
+)
 @click.option("--until", type=options.TIME, help="Or when it ends, by the server's clock.")
-@click.option("--model", default="", metavar="NAME", help="The trading model.  [default: monotone]")
-@click.option("--objective", type=click.Choice(["most", "equal", "balanced", "value"]), help="What to maximise.")
-@click.option("--deviation-weight", type=float, help="For the balanced objective.")
-@click.option("--max-new-reversals", type=int, metavar="N", help="The most reversals that trading may add.")
-@click.option("--pin-landings-only", is_flag=True, help="Let bystanders be given airborne holding.")
+@flags.sends(*declared.TRADING_RULES)
+@click.option("--pin-landings-only", is_flag=True, help="The same as --pin landing.")
 @click.option("--time-limit", type=click.FloatRange(min=0), metavar="SECONDS", help="For clearing.")
 @flags.request_id
 @connected
 def open_round(
-    client: "Client", program: str, length: timedelta | None, until: datetime | None, request_id: str, **rules: Any
+    client: "Client", program: str, minutes: float | None, until: datetime | None, request_id: str, **rules: Any
 ) -> None:
     """Open a trading round, which clears by itself when it ends."""
     from fairsky_client.records import TradingRules
 
-    if length is not None and until:
+    if minutes is not None and until:
         raise InputError("give --minutes or --until, not both")
-    end = until or (timedelta(minutes=10) if length is None else length)
+    end = until or flags.span(_ROUND_MINUTES if minutes is None else minutes)
     output.trading_round(client.open_round(program, end, TradingRules(**rules), request_id=request_id))
 
 

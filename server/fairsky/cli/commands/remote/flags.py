@@ -2,30 +2,52 @@
 
 from collections.abc import Callable
 from datetime import timedelta
+from functools import wraps
+from typing import Any
 
 import click
 
+import fairsky
+from fairsky.cli import options
 from fairsky.cli.options import PATH, Command
+from fairsky.options.option import Option
 
 
-def span(minutes: float | None) -> timedelta | None:
+def span(minutes: float) -> timedelta:
     """The value of an option in minutes."""
     try:
-        return None if minutes is None else timedelta(minutes=minutes)
+        return timedelta(minutes=minutes)
     except (ValueError, OverflowError):
         raise click.BadParameter(f"cannot take {minutes} as a number of minutes") from None
 
 
-def minutes(flag: str, name: str, help: str) -> Callable[[Command], Command]:
-    """An option in minutes, whose value is a `timedelta`."""
-    return click.option(
-        flag,
-        name,
-        type=click.FloatRange(min=0),
-        callback=lambda _, __, value: span(value),
-        metavar="MINUTES",
-        help=help,
-    )
+def sends(*chosen: Option) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Give a command the flags of some options, and those that the user gave as the fields of a request."""
+
+    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        @options.flags(*chosen)
+        @wraps(command)
+        def run(**fields: Any) -> None:
+            source = click.get_current_context().get_parameter_source
+            values = {option: fields.pop(options.parameter(option)) for option in chosen}
+            for option, value in values.items():
+                if source(options.parameter(option)) is not click.core.ParameterSource.DEFAULT:
+                    group, _, field = (option.field or option.name).rpartition(".")
+                    (fields.setdefault(group, {}) if group else fields)[field] = _sent(option, value)
+            command(**fields)
+
+        return run
+
+    return decorate
+
+
+def _sent(option: Option, value: Any) -> Any:
+    if option.when_set is not None:
+        return value == option.when_set
+    if option.kind == "weather":
+        weather = fairsky.load_weather(value)
+        return {"set": weather.set, **weather.options}
+    return span(value) if option.kind.endswith("minutes") else value
 
 
 program = click.argument("program")

@@ -29,8 +29,13 @@ def solve(start: Callable[..., "Operation"]) -> Callable[..., None]:
     @flags.request_id
     @connected
     @wraps(start)
-    def run(client: "Client", detach: bool, **arguments: Any) -> None:
-        started = start(client, **arguments)
+    def run(client: "Client", name: str, detach: bool, **fields: Any) -> None:
+        from fairsky.cli.commands.remote.inputs import TABLES
+
+        for field in TABLES.keys() & fields.keys():
+            path = fields[field]
+            fields[field] = TABLES[field](path, client.program(name).settings.start) if path else []
+        started = start(client, name, **fields)
         if detach:
             click.echo(started.id)
         else:

@@ -1,15 +1,13 @@
-"""Files and options as the client's records. The server checks them, so that no scenario is needed here."""
+"""Files as the client's records. The server checks them, so that no scenario is needed here."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Literal, TypeVar
 
-from fairsky.cli.commands.remote.flags import span
-from fairsky.domain.day.program import Program
 from fairsky.files.day import capacities, flights
 from fairsky.files.table.table import Row, Table, read_table
-from fairsky_client.records import Capacity, Change, ControlScope, Flight, Offer, SectorEntry
+from fairsky_client.records import Capacity, Change, Flight, Offer, SectorEntry
 
 Record = TypeVar("Record")
 _ACTIONS: tuple[Literal["cancel", "cancel-leg", "earliest"], ...] = ("cancel", "cancel-leg", "earliest")
@@ -65,16 +63,9 @@ def read_flights(path: Path, near: datetime) -> list[Flight]:
     ]
 
 
-def control_scope(program: Program | None) -> ControlScope | None:
-    """The places and hours under control."""
-    if program is None:
-        return None
-    return ControlScope(
-        airports=program.airports,
-        sectors=program.sectors,
-        start=program.start,
-        end=program.end,
-        now=program.now,
-        longest_flight=span(program.exempt_beyond_minutes),
-        exempt_flights=program.exempt,
-    )
+TABLES: Mapping[str, Callable[[Path, datetime], Sequence[object]]] = {
+    "capacities": read_capacities,
+    "seen": read_capacities,
+    "flights": read_flights,
+}
+"""The reader of each table that a solve may be given, by its field."""
