@@ -54,6 +54,10 @@ class AuditError(FairskyError):
     """A stage made a plan that breaks the rules, so the plan was withheld."""
 
 
+class SolverError(FairskyError):
+    """HiGHS or SCIP failed, which says nothing of whether there is a plan."""
+
+
 class InternalError(FairskyError):
     """fairsky caught itself in a contradiction, so the result was withheld. The fault is not in the input."""
 

@@ -1,4 +1,4 @@
-"""Linear and integer programs as MPS or LP files, for other solvers and for reading."""
+"""Formulations as MPS or LP files, for other solvers and for reading."""
 
 import re
 import unicodedata
@@ -6,12 +6,10 @@ from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
 
-import highspy
-
-from fairsky.domain.errors import FairskyError, Fault, InputError
+from fairsky.domain.errors import Fault, InputError
 from fairsky.files.folder import staged_file
 from fairsky.model.linear import LinearProgram
-from fairsky.solve.highs import load_highs
+from fairsky.solve.highs import heed, load_highs, write_highs
 
 _LONGEST_NAME = 100
 
@@ -25,18 +23,17 @@ def check_model_file(out: Path) -> None:
 
 
 def save_model(program: LinearProgram, out: str | Path) -> None:
-    """Write a program as free MPS or CPLEX LP, by the ending of `out`, with names like `by(UA12,landing,71)`."""
+    """Write a formulation as free MPS or CPLEX LP, by the ending of `out`, with names like `by(UA12,landing,71)`."""
     out = Path(out)
     check_model_file(out)
     highs = load_highs(program.compile())
     names = _portable([*program.variable_names(), *program.row_names()])
     lp = highs.getLp()
     lp.col_names_, lp.row_names_, lp.model_name_ = names[: program.width], names[program.width :], "fairsky"
-    highs.passModel(lp)
+    heed(highs.passModel(lp), "the names")
     with staged_file(out) as scratch:
         written = scratch.with_name(f"model{out.suffix.lower()}")
-        if highs.writeModel(str(written)) == highspy.HighsStatus.kError:
-            raise FairskyError(f"cannot write {out}")
+        write_highs(highs, written)
         written.replace(scratch)
 
 

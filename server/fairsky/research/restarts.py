@@ -5,7 +5,7 @@ from typing import Any
 
 from fairsky.domain.day.scenario import Scenario
 from fairsky.domain.errors import InputError
-from fairsky.domain.results.result import Result, relative_gap
+from fairsky.domain.results.result import Result, checked_bound, relative_gap
 from fairsky.jobs import Executor, executor_or_local
 from fairsky.research.batch import plan_each, time_each
 from fairsky.solve.clock import Clock, OnProgress, Progress, ShouldStop
@@ -52,7 +52,8 @@ def best_of(
 def _merged(runs: dict[int, Result], gap: float, clock: Clock) -> Result:
     """Every run bounds the same problem, so the highest bound holds for the best plan."""
     best = min(runs.values(), key=lambda run: run.objective)
-    bound = max((min(run.bound, best.objective) for run in runs.values() if run.bound is not None), default=None)
+    highest = max((run.bound for run in runs.values() if run.bound is not None), default=None)
+    bound = checked_bound(highest, best.objective)
     reached = relative_gap(best.objective, bound)
     optimal = any(run.status == "optimal" for run in runs.values()) or (reached is not None and reached <= gap)
     listed = [{"seed": seed, "objective": run.objective, "bound": run.bound} for seed, run in runs.items()]

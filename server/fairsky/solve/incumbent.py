@@ -3,7 +3,7 @@
 import math
 import threading
 
-from fairsky.domain.results.result import relative_gap
+from fairsky.domain.results.result import checked_bound, relative_gap
 from fairsky.model.arrays import Ints
 from fairsky.solve.clock import Clock
 from fairsky.solve.problem import Problem
@@ -42,7 +42,7 @@ class Incumbent:
     def state(self) -> tuple[Ints | None, float | None, float | None]:
         """The timing, its objective and the bound, each None while there is none."""
         with self._lock:
-            bound = min(self.bound, self.objective)
+            bound = checked_bound(self.bound, self.objective)
             return self.timing, None if self.timing is None else self.objective, bound if math.isfinite(bound) else None
 
     @property

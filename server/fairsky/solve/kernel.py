@@ -1,15 +1,19 @@
 """How our inner loops are compiled."""
 
 from collections.abc import Callable
+from contextlib import suppress
+from pickle import UnpicklingError
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core.caching import FunctionCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 unsigned: Any = np.uint32
 """An index of this type spares a kernel the test for a negative one."""
+_CACHE_FAULTS = (OSError, EOFError, UnpicklingError)
 
 
 def kernel(function: Function) -> Function:
@@ -20,7 +24,20 @@ def kernel(function: Function) -> Function:
     kernel in another file calls.
     """
     options = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-    try:
-        return cast(Function, numba.njit(function, cache=True, **options))
-    except RuntimeError:  # no folder can be written to
-        return cast(Function, numba.njit(function, **options))
+    compiled = numba.njit(function, **options)
+    with suppress(RuntimeError):  # no folder can be written to
+        compiled._cache = _OptionalCache(function)  # as `cache=True` does with Numba's own class
+    return cast(Function, compiled)
+
+
+class _OptionalCache(FunctionCache):  # type: ignore[misc]
+    """A cache only saves time, so a full disk, or a file that it cut short, must not end a solve."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        with suppress(*_CACHE_FAULTS):
+            return super().load_overload(sig, target_context)
+        return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with suppress(*_CACHE_FAULTS):
+            super().save_overload(sig, data)

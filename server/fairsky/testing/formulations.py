@@ -2,15 +2,14 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
-import highspy
 import numpy as np
 
 from fairsky.model.arrays import Floats
 from fairsky.model.expression import Expr
 from fairsky.model.linear import LinearProgram, Matrices
-from fairsky.solve.highs import holds_without_variables, load_highs
+from fairsky.solve.highs import Highs, holds_without_variables
 
 Program = LinearProgram | Matrices
 _TOLERANCE = 1e-5
@@ -99,21 +98,21 @@ class _Region:
         self.matrices = _compiled(program).relaxed() if relaxed else _compiled(program)
         named = isinstance(program, LinearProgram) and program.variable_names()
         self.names = named or [f"x{column}" for column in range(len(self.matrices.cost))]
-        plain = replace(self.matrices, offset=0.0)
-        self._linear, self._integer = load_highs(plain.relaxed()), load_highs(plain)
-        self._linear.setOptionValue("presolve", "off")  # which cannot tell an empty program from an unbounded one
-        self._integer.setOptionValue("mip_rel_gap", 0.0)
+        self._linear = Highs(self.matrices.relaxed(), presolve="off")  # presolve cannot tell empty from unbounded
+        self._integer = Highs(self.matrices, mip_rel_gap=0.0)
 
     def minimise(self, cost: Floats) -> tuple[float, Floats | None]:
         """The least value, which is infinite if there is no solution or no least, and a solution that has it."""
         if not len(cost):
             return (0.0, cost) if holds_without_variables(self.matrices) else (math.inf, None)
         for highs in self._linear, self._integer:
-            highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), np.asarray(cost, dtype=float))
-            highs.run()
-            if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-                return -math.inf if highs.getModelStatus() == highspy.HighsModelStatus.kUnbounded else math.inf, None
-            point = np.array(highs.getSolution().col_value)
+            highs.set_cost(np.asarray(cost, dtype=float))
+            stop = highs.run()
+            if stop in ("unbounded", "infeasible", "infeasible or unbounded"):
+                return -math.inf if stop == "unbounded" else math.inf, None
+            if stop != "optimal":
+                raise highs.failure()
+            point = highs.solution
             if _whole(point[self.matrices.integer]):
                 break
         return float(cost @ point), point

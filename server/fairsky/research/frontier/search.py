@@ -9,7 +9,7 @@ from fairsky.domain.day.scenario import Scenario
 from fairsky.domain.errors import InputError
 from fairsky.domain.plan.plan import Plan
 from fairsky.domain.plan.settings import Settings
-from fairsky.domain.results.result import Result, Status
+from fairsky.domain.results.result import Result, Status, checked_bound
 from fairsky.jobs import Executor, executor_or_local
 from fairsky.plugins.terms import fairness_terms
 from fairsky.research.batch import plan_each, time_each
@@ -130,14 +130,23 @@ def _status(found: Sequence[Point], clock: Clock) -> Status:
     return "optimal" if statuses == {"optimal"} and not clock.expired else "time-limit"
 
 
+def _room(bound: float, objective: float) -> float:
+    """How far a bound lies below an objective that some plan reaches."""
+    return objective - checked_bound(bound, objective)
+
+
 def _fairest(found: Sequence[Point], extra_cost: float, budget: float, gap: float, clock: Clock) -> Result:
     """The fairest result within the budget, with what the solves prove.
 
     A bound B at weight w holds for every plan, so one within the budget has a figure of at least (B - budget) / w.
     """
     best = non_dominated(point for point in reversed(found) if point.cost <= budget)[-1]
-    floors = [(p.result.bound - budget) / p.weight for p in found if p.weight and p.result.bound is not None]
-    floor, least_bound = min(best.figure, max(floors)) if floors else None, found[0].result.bound
+    floors = [
+        best.figure - _room(point.result.bound, budget + point.weight * best.figure) / point.weight
+        for point in found
+        if point.weight and point.result.bound is not None
+    ]
+    floor, least_bound = max(floors, default=None), found[0].result.bound
     status = _status(found, clock)
     if status == "optimal" and best.figure and (floor is None or best.figure - floor > gap * abs(best.figure)):
         status = "feasible"

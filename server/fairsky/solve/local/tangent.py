@@ -2,14 +2,13 @@
 
 from dataclasses import replace
 
-import highspy
 import numpy as np
 
 from fairsky.model.arrays import Floats, Ints
 from fairsky.model.expression import Expr
 from fairsky.model.linear import Matrices
 from fairsky.model.monotone import Model
-from fairsky.solve.highs import load_highs
+from fairsky.solve.highs import Highs
 
 _MOST_ROWS = 2000
 
@@ -44,8 +43,5 @@ class Tangent:
     def _solve(self, timing: Ints) -> tuple[Floats, Floats] | None:
         if not (len(self._own.cost) and 0 < len(self._own.limit) <= _MOST_ROWS):
             return None
-        highs = load_highs(replace(self._own, limit=self._own.limit - self._plan_rows @ self._model.encode(timing)))
-        highs.run()
-        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-            return None
-        return np.array(highs.getSolution().col_value), np.array(highs.getSolution().row_dual)
+        highs = Highs(replace(self._own, limit=self._own.limit - self._plan_rows @ self._model.encode(timing)))
+        return (highs.solution, highs.prices) if highs.run() == "optimal" else None

@@ -1,15 +1,15 @@
 """The linear program that mixes the pool's aircraft days."""
 
-import highspy
 import numpy as np
 from scipy import sparse
 
 from fairsky.model.arrays import Floats, Ints
 from fairsky.solve.clock import Clock
-from fairsky.solve.highs import new_highs
+from fairsky.solve.highs import heed, new_highs, run_highs, set_options
 from fairsky.solve.plain.pool import Pool
 
-_DUAL, _PRIMAL = 1, 4
+_DUAL, _PRIMAL, _DEVEX = 1, 4, 1
+"""How HiGHS numbers two simplex strategies and a pricing rule."""
 TOLERANCE = 1e-6
 
 
@@ -28,24 +28,24 @@ class Master:
         self.prices: Floats = np.zeros(len(pool.room))
         self.objective = np.inf
         self._feasible, self._pivots = False, 15_000 + 3 * len(pool.cost)
-        self._highs = new_highs()
-        self._highs.setOptionValue("presolve", "off")
-        self._highs.setOptionValue("simplex_scale_strategy", 0)
-        self._highs.setOptionValue("simplex_dual_edge_weight_strategy", 1)
+        self._highs = new_highs(presolve="off", simplex_scale_strategy=0, simplex_dual_edge_weight_strategy=_DEVEX)
         self._aircraft_row = np.full(len(pool.network.aircraft) - 1, -1)
         self._cell_rows, self._columns, self._purchases = (np.zeros(0, dtype=np.int32) for _ in range(3))
 
     def solve(self, clock: Clock) -> bool:
-        """Take in the pool's new columns and find the best mix, unless the time or the pivots run out."""
+        """Take in the pool's new columns and find the best mix, unless the time or the pivots run out.
+
+        Only the speed of the search depends on the mix, so it also just gives up if HiGHS fails.
+        """
         highs = self._highs
-        highs.setOptionValue("simplex_strategy", _PRIMAL if self._feasible else _DUAL)
+        set_options(highs, simplex_strategy=_PRIMAL if self._feasible else _DUAL)
         self._feasible = True
         self._add_columns()
-        highs.setOptionValue("time_limit", highs.getRunTime() + min(clock.remaining, 1e9))
-        highs.setOptionValue("simplex_iteration_limit", max(0, self._pivots))
-        highs.run()
+        set_options(highs, time_limit=highs.getRunTime() + clock.remaining)
+        set_options(highs, simplex_iteration_limit=max(0, self._pivots))
+        stop = run_highs(highs)
         self._pivots -= highs.getInfo().simplex_iteration_count
-        if highs.getModelStatus() not in (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kModelEmpty):
+        if stop != "optimal":
             return False
         solution = highs.getSolution()
         values = np.array(solution.col_value)
@@ -69,15 +69,9 @@ class Master:
         self._feasible = False
         rows = sparse.csr_array(self.pool.load[: len(self._columns)][:, cells].T)
         numbers = highs.getNumRow() + np.arange(count, dtype=np.int32)
-        highs.addRows(
-            count,
-            np.full(count, -np.inf),
-            self.pool.room[cells],
-            rows.nnz,
-            rows.indptr,
-            self._columns[rows.indices],
-            rows.data,
-        )
+        columns, lower = self._columns[rows.indices], np.full(count, -np.inf)
+        status = highs.addRows(count, lower, self.pool.room[cells], rows.nnz, rows.indptr, columns, rows.data)
+        heed(status, "the rows of some cells")
         purchases = sparse.csr_array((-np.ones(count), numbers, np.arange(count + 1)))
         self._purchases = np.append(self._purchases, self._append(np.full(count, self.ceiling), purchases))
         self.cells, self._cell_rows = np.append(self.cells, cells), np.append(self._cell_rows, numbers)
@@ -85,7 +79,8 @@ class Master:
     def raise_ceiling(self, ceiling: float) -> None:
         """Make extra capacity dearer."""
         self.ceiling = ceiling
-        self._highs.changeColsCost(len(self.cells), self._purchases, np.full(len(self.cells), ceiling))
+        costs = np.full(len(self.cells), ceiling)
+        heed(self._highs.changeColsCost(len(costs), self._purchases, costs), "the price of capacity")
 
     def _add_columns(self) -> None:
         pool, highs, new = self.pool, self._highs, slice(len(self._columns), None)
@@ -95,9 +90,8 @@ class Master:
         fresh = np.unique(aircraft[self._aircraft_row[aircraft] < 0])
         self._aircraft_row[fresh] = highs.getNumRow() + np.arange(len(fresh))
         none = np.zeros(len(fresh), dtype=np.int32)
-        highs.addRows(
-            len(fresh), np.full(len(fresh), -np.inf), np.ones(len(fresh)), 0, none, none, np.zeros(len(fresh))
-        )
+        lower, upper = np.full(len(fresh), -np.inf), np.ones(len(fresh))
+        heed(highs.addRows(len(fresh), lower, upper, 0, none, none, np.zeros(len(fresh))), "the rows of some aircraft")
         load = pool.load[new][:, self.cells].tocoo()
         values = np.concatenate([load.data, np.ones(len(aircraft))])
         columns = np.concatenate([load.row, np.arange(len(aircraft))])
@@ -108,5 +102,6 @@ class Master:
     def _append(self, cost: Floats, entries: sparse.csr_array) -> Ints:
         count, first = len(cost), self._highs.getNumCol()
         bounds = np.zeros(count), np.full(count, np.inf)
-        self._highs.addCols(count, cost, *bounds, entries.nnz, entries.indptr, entries.indices, entries.data)
+        status = self._highs.addCols(count, cost, *bounds, entries.nnz, entries.indptr, entries.indices, entries.data)
+        heed(status, "some columns")
         return np.arange(first, first + count, dtype=np.int32)

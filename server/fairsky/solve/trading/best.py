@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fairsky.domain.results.result import checked_bound
 from fairsky.solve.clock import Clock
 from fairsky.solve.trading.book import Deal
 from fairsky.solve.trading.formulation import Round
@@ -43,12 +44,12 @@ class Best:
         """Take a deal if it is no worse."""
         new, old = self._rate(deal), self.rated
         if new.score > old.score + TOLERANCE or (new.score >= old.score - TOLERANCE and new.cost <= old.cost):
-            self.rated = new
+            self.rated, self.score_bound = new, _checked(self.score_bound, new.score)
             self._clock.report(new.score, self.score_bound)
 
     def prove(self, score_bound: float) -> None:
         """Record that no deal scores above a bound."""
-        bound = max(self.round.goal.attainable(score_bound), self.rated.score)
+        bound = _checked(self.round.goal.attainable(score_bound), self.rated.score)
         if bound < self.score_bound:
             self.score_bound = bound
             self._clock.report(self.rated.score, bound)
@@ -56,3 +57,8 @@ class Best:
     def _rate(self, deal: Deal) -> Rated:
         cost = self.round.book.network.cost[np.arange(len(deal.timing)), deal.timing].sum()
         return Rated(deal, self.round.goal.score(deal.executed), float(cost))
+
+
+def _checked(score_bound: float, score: float) -> float:
+    """The score is maximised, so its bound must not lie below it."""
+    return -checked_bound(-score_bound, -score)

@@ -5,13 +5,12 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-import highspy
 import numpy as np
 
 from fairsky.model.arrays import Floats
 from fairsky.model.linear import Matrices
 from fairsky.solve.clock import Clock
-from fairsky.solve.highs import load_highs
+from fairsky.solve.highs import Highs
 from fairsky.solve.scip import Answer, solve_scip
 from fairsky.solve.trading.presolve import holds, presolve
 
@@ -49,38 +48,30 @@ class Relaxation:
 
 
 def relax(matrices: Matrices, clock: Clock, like: Relaxation | None = None) -> Relaxation | None:
-    """The relaxation by simplex, from the basis of one with the same rows. None if the time runs out."""
-    highs = load_highs(matrices.relaxed())
+    """The relaxation by simplex, from the basis of one with the same rows.
+
+    None if the time runs out or HiGHS fails, and then SCIP must do without its guidance.
+    """
+    highs = Highs(matrices.relaxed())
     if like and like.basis:
-        highs.setBasis(like.basis)
-    found = _run(highs, matrices, clock)
-    return found if found and highs.getModelStatus() == highspy.HighsModelStatus.kOptimal else None
+        highs.start_from(like.basis)
+    return _read(highs, matrices) if highs.run_until(clock) == "optimal" else None
 
 
 def estimate(matrices: Matrices, clock: Clock, iterations: int) -> Relaxation | None:
     """The relaxation, roughly, by a first-order method that is not slowed by degeneracy. None if out of time."""
     kept = np.isfinite(matrices.limit)
     matrices = replace(matrices, rows=matrices.rows[kept], limit=matrices.limit[kept], equal=matrices.equal[kept])
-    highs = load_highs(matrices.relaxed())
-    for option, value in ("solver", "pdlp"), ("presolve", "off"), ("pdlp_iteration_limit", iterations):
-        highs.setOptionValue(option, value)
-    return _run(highs, matrices, clock)
+    highs = Highs(matrices.relaxed(), solver="pdlp", presolve="off", pdlp_iteration_limit=iterations)
+    return _read(highs, matrices) if highs.run_until(clock) else None
 
 
 def _finite(limits: Floats) -> Floats:
     return np.where(np.isfinite(limits), limits, 0.0)
 
 
-def _run(highs: highspy.Highs, matrices: Matrices, clock: Clock) -> Relaxation | None:
-    highs.setOptionValue("time_limit", min(clock.remaining, 1e9))
-    highs.HandleUserInterrupt = True
-    if clock.expired or clock.run(highs.run, highs.cancelSolve) is None:
-        return None
-    found, basis = highs.getSolution(), highs.getBasis()
-    solution, prices = np.array(found.col_value), np.array(found.row_dual)
-    if (len(prices), len(solution)) != matrices.rows.shape or not np.isfinite(np.append(solution, prices)).all():
-        return None
-    return Relaxation(matrices, solution, prices, basis if basis.valid else None)
+def _read(highs: Highs, matrices: Matrices) -> Relaxation | None:
+    return Relaxation(matrices, highs.solution, highs.prices, highs.basis) if highs.solved else None
 
 
 def search(

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from fairsky.domain.results.result import checked_bound
 from fairsky.model.linear import Matrices
 from fairsky.solve.clock import Clock
 from fairsky.solve.scip import Answer
@@ -79,7 +80,7 @@ class Solver:
         else:
             bound, proven = self._widen(guide, earned, clock, gap)
         if self._whole:
-            best.cost_bound = min(bound, best.rated.cost)
+            best.cost_bound = checked_bound(bound, best.rated.cost)
         return proven
 
     def _aim_at_bound(self, clock: Clock) -> None:

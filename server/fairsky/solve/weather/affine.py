@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fairsky.domain.day.weather import FOREVER
-from fairsky.domain.results.result import Sheet
+from fairsky.domain.results.result import Sheet, checked_bound
 from fairsky.model.arrays import Flags, Floats, Ints
 from fairsky.model.expression import Expr
 from fairsky.model.monotone import Model
@@ -121,7 +121,7 @@ class AffineSearch:
         start = certain.static(model.encode(self._robust), clock.remaining)
         answer = solve_from_relaxation(certain.matrices, clock, start, keep, gap, restriction.enough)
         if restriction.margin is None and math.isfinite(answer.bound):
-            self.bound = answer.bound
+            self.bound = checked_bound(answer.bound, self.rules.value)
         return answer.proven
 
     def _formulate(self, restriction: Restriction, stages: Sequence[Stage]) -> tuple[Model, Counterpart]:

@@ -4,13 +4,13 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
-import highspy
 import numpy as np
 
+from fairsky.domain.results.result import checked_bound
 from fairsky.model.arrays import Flags, Floats
 from fairsky.model.linear import Matrices
 from fairsky.solve.clock import Clock
-from fairsky.solve.highs import load_highs
+from fairsky.solve.highs import Highs
 from fairsky.solve.scip import Answer, solve_scip
 
 _TOLERANCE = 1e-6
@@ -50,10 +50,9 @@ def solve_from_relaxation(
     if not search.within(max(gap, enough), bound):
         hopeless = abs(relaxation.reduced_costs) > search.best.objective - bound + _TOLERANCE
         answer = search.around(nearest, settled & hopeless, bound, share=1.0)
-        finished, bound = (
-            answer.proven,
-            max(bound, min(answer.bound, search.best.objective) if answer.proven else bound),
-        )
+        if finished := answer.proven:  # what was ruled out costs more than the best solution, and SCIP saw the rest
+            bound = max(bound, min(answer.bound, search.best.objective))
+    bound = checked_bound(bound, search.best.objective)
     return replace(search.best, bound=bound, proven=finished or search.within(gap, bound))
 
 
@@ -88,14 +87,13 @@ class _Search:
 
 
 def relax(matrices: Matrices, clock: Clock) -> Relaxation | None:
-    """Solve the linear relaxation, if there is time."""
-    highs = load_highs(matrices.relaxed())
-    highs.setOptionValue("solver", "ipm" if matrices.integer.mean() < 0.5 else "simplex")  # duals are very degenerate
-    highs.setOptionValue("time_limit", clock.remaining)
-    highs.HandleUserInterrupt = True
-    if clock.expired or clock.run(highs.run, highs.cancelSolve) is None:
-        return None
-    if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-        return None
-    solution = highs.getSolution()
-    return Relaxation(np.array(solution.col_value), np.array(solution.col_dual), highs.getObjectiveValue())
+    """Solve the linear relaxation, if there is time. It must have a solution, so any other end raises `SolverError`."""
+    mostly_duals = matrices.integer.mean() < 0.5  # which are very degenerate
+    for solver in ("ipm", "simplex") if mostly_duals else ("simplex", "ipm"):
+        highs = Highs(matrices.relaxed(), solver=solver)
+        stop = highs.run_until(clock)
+        if stop in (None, "limit"):
+            return None
+        if stop == "optimal":
+            return Relaxation(highs.solution, highs.reduced_costs, highs.bound)
+    raise highs.failure()

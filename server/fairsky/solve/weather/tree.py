@@ -8,6 +8,7 @@ import numpy as np
 
 from fairsky.domain.day.weather import Outcome
 from fairsky.domain.results.policy import Goal
+from fairsky.domain.results.result import checked_bound
 from fairsky.model.arrays import Floats, Ints
 from fairsky.model.linear import Matrices
 from fairsky.model.monotone import Model
@@ -99,7 +100,7 @@ class TreeSearch:
         return float(costs.max() if self._goal == "worst" else self._probabilities @ costs)
 
     def _prove(self, bound: float) -> None:
-        self.bound = bound
+        self.bound = checked_bound(bound, self._objective(self._costs()))
         self._report()
 
     def _report(self) -> None:
