@@ -10,17 +10,19 @@ import click
 import pytest
 
 import fairsky
+from fairsky.cli import clocks
 from fairsky.cli import fairsky as root
 from fairsky.cli.options import takes
 from fairsky.options import declared
+from fairsky.options.option import arguments
 from fairsky.service.solving.options import read_options
 from fairsky_client import AsyncClient, Client
 from fairsky_client._calls import Calls
 
-NOON = "2030-06-01T12:00Z"
+NOON = "2030-06-01T12:00"
 FRONTS = "set = 'weather-front'\n"
 SAMPLES = {
-    "text": "other",
+    "text": "America/Chicago",
     "texts": "ORD:arrival=1",
     "number": "0.25",
     "numbers": "1,2.5",
@@ -43,7 +45,7 @@ def way(function, options, command, twin, method, rpc, own=(), holder=lambda req
 
 
 ANY_PLAN = ("--restarts", "--scheduler", "--workers", "--extra-cost", "--weather")
-TRADING = tuple("--" + option.name.replace("_", "-") for option in (*declared.TRADING_RULES, *declared.CLEARING))
+TRADING = tuple(option.spelling for option in (*declared.TRADING_RULES, *declared.CLEARING))
 WAYS = [
     way("rbs", declared.RBS, "rbs", "rbs", "rbs", "RationBySchedule"),
     way("plan", declared.PLAN, "plan", "plan", "optimize", "Optimize", ANY_PLAN),
@@ -57,43 +59,40 @@ WAYS = [
     way("trade", declared.CLEARING, "trade", "clear", "clear_round", "ClearRound", TRADING),
     way("trade", declared.TRADING_RULES, "trade", "open-round", None, "OpenRound", TRADING, lambda sent: sent.rules),
 ]
-EVERYWHERE = {"--out", "--time-limit", "--dates", "--decimal", "--encoding"}
+EVERYWHERE = {"--out", "--time-limit", "--zone", "--dates", "--decimal", "--encoding"}
 
 
 class SentError(Exception):
     """Carries a request that the client was about to send."""
 
 
-def flag_of(option):
-    return option.flag or "--" + option.name.replace("_", "-")
-
-
 def typed(option):
     """The words that give an option another value than its default."""
-    spellings = flag_of(option).split("/")
+    spellings = option.spelling.split("/")
     if option.kind == "switch":
         return [spellings[-1 if option.default else 0]]
     if option.kind == "word":
         return [spellings[0], next(word for word in option.words if word != option.default)]
-    return [spellings[0], "2030-06-01T13:00Z" if option.name == "program.end" else SAMPLES[option.kind]]
+    return [spellings[0], "2030-06-01T23:00Z" if option.name == "program.end" else SAMPLES[option.kind]]
 
 
 def locally(options, words):
     """The arguments that a local command gives its stage."""
     got = {}
-    click.command()(takes(*options)(lambda **given: got.update(given))).main(words, standalone_mode=False)
+    command = takes(*options)(lambda **given: got.update(arguments(clocks.in_utc(given, list))))
+    click.command()(command).main(words, standalone_mode=False)
     if got.get("weather"):
         got["weather"] = fairsky.load_weather(got["weather"])
     return got
 
 
-def comparable(arguments):
+def comparable(values):
     def plain(value):
         if isinstance(value, fairsky.Weather):
             return value.set, value.options
         return tuple(value) if isinstance(value, list) else None if value == {} else value
 
-    return {name: plain(value) for name, value in arguments.items()}
+    return {name: plain(value) for name, value in values.items()}
 
 
 @pytest.fixture
@@ -130,7 +129,7 @@ def test_the_server_reads_from_a_remote_command_what_the_local_one_would_give_th
 def test_the_local_command_has_the_declared_flags_and_no_stage_option_beside_them(way):
     command = root.get_command(None, way.command)
     found = {"/".join(each.opts + each.secondary_opts) for each in command.params if isinstance(each, click.Option)}
-    wanted = set(map(flag_of, way.options))
+    wanted = {option.spelling for option in way.options}
     assert wanted <= found
     assert way.own is None or found - wanted <= EVERYWHERE | set(way.own)
 
@@ -140,6 +139,7 @@ def test_the_function_has_the_declared_defaults_and_words(way):
     known = dict(inspect.signature(getattr(fairsky, way.function)).parameters)
     if any(each.kind is each.VAR_KEYWORD for each in known.values()):
         known = dict(inspect.signature(fairsky.plan).parameters) | known
+    known = dict(inspect.signature(fairsky.restrict).parameters) | known
     program = {f"program.{field.name}" for field in fields(fairsky.Program)}
     for option in way.options:
         if option.name in program:

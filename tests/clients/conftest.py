@@ -54,3 +54,19 @@ def program(authority, queue_day, name):
     authority.upload(name, queue_day)
     authority.wait(authority.rbs(name, publish=True))
     return name
+
+
+@pytest.fixture
+def remote(cli, running, tokens, monkeypatch, tmp_path):
+    """Run a remote command as the authority, or as the airline `by`, and check its exit status."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("FAIRSKY_SERVER", running.address)
+    monkeypatch.delenv("FAIRSKY_TOKEN_FILE", raising=False)
+
+    def run(*words, by=None, status=0):
+        monkeypatch.setenv("FAIRSKY_TOKEN", tokens[by] if by else running.token)
+        done = cli("remote", *words)
+        assert done.exit_code == status, done.output
+        return done.stderr if status else done.stdout
+
+    return run

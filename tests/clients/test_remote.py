@@ -20,22 +20,6 @@ share = [0.0]
 """
 
 
-@pytest.fixture
-def remote(cli, running, tokens, monkeypatch, tmp_path):
-    """Run a remote command as the authority, or as the airline `by`, and check its exit status."""
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("FAIRSKY_SERVER", running.address)
-    monkeypatch.delenv("FAIRSKY_TOKEN_FILE", raising=False)
-
-    def run(*words, by=None, status=0):
-        monkeypatch.setenv("FAIRSKY_TOKEN", tokens[by] if by else running.token)
-        done = cli("remote", *words)
-        assert done.exit_code == status, done.output
-        return done.stderr if status else done.stdout
-
-    return run
-
-
 def rows(text):
     return list(csv.DictReader(io.StringIO(text)))
 

@@ -19,7 +19,8 @@ ALLOWED = {
     "authority": f"""{EITHER} IssueToken ListTokens RevokeToken CreateProgram ExportPlan ReviseProgram DeleteProgram
         GetOperation ListOperations WatchOperation CancelOperation PublishResult RationBySchedule Optimize
         SweepFrontier ControlFlight OpenRound ClearRound Compress PlanRobust PlanAdaptive Observe""",
-    "airline": f"{EITHER} CancelFlights ReportEarliest ApplyChanges SwapSlots HoldSlot SubmitOffers WithdrawOffers",
+    "airline": f"""{EITHER} CancelFlights ReportEarliest ApplyChanges SwapSlots HoldSlot SetDelayCosts SubmitOffers
+        WithdrawOffers""",
 }
 
 

@@ -34,6 +34,7 @@ def all_that_is_seen(airline, name):
         lambda: airline.WithdrawOffers(program=name, offers=["secret"]),
         lambda: airline.SubmitOffers(program=name, offers=[SWAP_B]),
         lambda: airline.CancelFlights(program=name, flights=["B3"]),
+        lambda: airline.SetDelayCosts(program=name, costs=[{"flight": "B1"}]),
         lambda: airline.SwapSlots(program=name, slots={"A2": "ORD.010215A"}),
     ):
         with pytest.raises(grpc.RpcError) as raised:
@@ -48,6 +49,8 @@ def test_two_days_that_differ_only_in_a_rivals_secrets_look_the_same(authority, 
         program = f"{name}-{world}"
         authority.rationed(program, queue_day(B3={"weight": weight, "cancellation_cost": cost}))
         b.ReportEarliest(program=program, flight="B3", earliest=at(earliest))
+        curve = [{"minutes": 30, "cost": weight}, {"minutes": 30, "cost": 10 * weight}]
+        b.SetDelayCosts(program=program, costs=[{"flight": f"B{world + 1}", "delay_cost": curve}])
         authority.OpenRound(program=program, duration=HOUR)
         a.SubmitOffers(program=program, offers=[SWAP_A])
         b.SubmitOffers(program=program, offers=[{**SWAP_B, "value": weight}])

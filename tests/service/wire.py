@@ -116,7 +116,8 @@ def upload(program, day, **fields):
         program=program,
         settings=convert.settings_message(day),
         flights=[convert.flight_message(each) for each in day.flights],
-        capacities=[convert.capacity_message(day, *row) for row in day.capacities.rows()],
+        capacities=convert.capacity_messages(day),
+        flows=convert.flow_messages(day),
         **{"last": True, **fields},
     )
 

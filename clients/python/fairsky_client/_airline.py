@@ -6,7 +6,7 @@ from typing import Any, TypedDict, Unpack
 
 from fairsky_client._calls import Calls
 from fairsky_client._wire import decode
-from fairsky_client.records import Change, Offer, Outcome
+from fairsky_client.records import Change, CostPoint, Offer, Outcome
 
 
 class Safeguards(TypedDict, total=False):
@@ -60,6 +60,19 @@ class Airline(Changing):
     ) -> Outcome:
         """Hold an open slot back from compression, or release it."""
         return await self._change("HoldSlot", program, safeguards, slot=slot, release=release)
+
+    async def set_delay_costs(
+        self,
+        program: str,
+        curves: Mapping[str, Iterable[CostPoint | tuple[float, float]]],
+        **safeguards: Unpack[Safeguards],
+    ) -> Outcome:
+        """Say what landing late costs each flight, as (minutes, cost) points. With none, it has the usual cost."""
+        costs = [
+            {"flight": flight, "delay_cost": [CostPoint(*at) if isinstance(at, tuple | list) else at for at in curve]}
+            for flight, curve in curves.items()
+        ]
+        return await self._change("SetDelayCosts", program, safeguards, costs=costs)
 
     async def offer(
         self, program: str, *offers: Offer, round: int = 0, validate_only: bool = False, request_id: str = ""

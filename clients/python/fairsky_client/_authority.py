@@ -88,9 +88,11 @@ class Authority(Changing):
 
 def _parts(folder: Path) -> list[CreateProgramRequest]:
     parts = []
-    for name in "scenario.toml", "flights.csv", "capacities.csv":
+    for name in "scenario.toml", "flights.csv", "capacities.csv", "flows.csv":
         workbook = (folder / name).with_suffix(".xlsx")
         path = workbook if workbook.exists() and not (folder / name).exists() else folder / name
+        if name == "flows.csv" and not path.exists():
+            continue
         data = path.read_bytes()
         for start in range(0, len(data) or 1, _CHUNK_BYTES):
             chunk = FileChunk(name=path.name, data=data[start : start + _CHUNK_BYTES])

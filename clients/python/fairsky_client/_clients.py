@@ -107,6 +107,7 @@ class Client:
     apply_changes = _blocking(AsyncClient.apply_changes)
     substitute = _blocking(AsyncClient.substitute)
     hold = _blocking(AsyncClient.hold)
+    set_delay_costs = _blocking(AsyncClient.set_delay_costs)
     offer = _blocking(AsyncClient.offer)
     withdraw = _blocking(AsyncClient.withdraw)
 

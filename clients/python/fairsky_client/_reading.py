@@ -50,9 +50,10 @@ class Reading(Calls):
         plan = {"program": program, **which}
         return await self._list("ListSlots", Slot, "slots", plan=plan, airline=airline, airport=airport)
 
-    async def capacities(self, program: str, **which: Unpack[Which]) -> Listing[Capacity]:
-        """The capacities in force. What no row covers is unlimited."""
-        return await self._list("ListCapacities", Capacity, "capacities", plan={"program": program, **which})
+    async def capacities(self, program: str, *, as_rates: bool = False, **which: Unpack[Which]) -> Listing[Capacity]:
+        """The capacities in force, for each period or `as_rates` where they were spread. The rest is unlimited."""
+        plan = {"program": program, **which}
+        return await self._list("ListCapacities", Capacity, "capacities", plan=plan, as_rates=as_rates)
 
     async def history(self, program: str) -> Listing[Event]:
         """Who did what, oldest first."""

@@ -10,7 +10,7 @@ from typing import Any, Literal, TypedDict, Unpack
 from fairsky_client._calls import METHODS, Calls, request_for
 from fairsky_client._channel import StrPath
 from fairsky_client._wire import decode
-from fairsky_client.records import Capacity, ControlScope, Flight, Listing, Operation, Outcome, Progress
+from fairsky_client.records import Capacity, ControlScope, Flight, Flow, Listing, Operation, Outcome, Progress
 
 Method = Literal["auto", "monolithic"]
 Forecast = StrPath | Mapping[str, Any]
@@ -29,11 +29,16 @@ class SolveOptions(TypedDict, total=False):
 
 
 class Restrictions(SolveOptions, total=False):
-    """Changes to the capacities: `restore` the uploaded ones, lay `capacities` over them, then make `cuts`."""
+    """Changes to the capacities: `restore` the uploaded ones, lay `capacities` over them, then make `cuts`.
+
+    Both may name new `flows`. The times of `cuts` are in `zone`: "UTC", "local", or a name like "America/Chicago".
+    """
 
     restore: bool
     capacities: Iterable[Capacity]
     cuts: Iterable[str]
+    flows: Iterable[Flow]
+    zone: str
 
 
 class Allocation(Restrictions, total=False):

@@ -52,6 +52,24 @@ class SectorEntry:
 
 
 @dataclass(frozen=True)
+class CostPoint:
+    """What it costs to land so many `minutes` late."""
+
+    minutes: float
+    cost: float
+
+
+@dataclass(frozen=True)
+class Flow:
+    """A group of flights that a capacity may name. Each list holds codes or shell patterns, and empty means all."""
+
+    name: str
+    origins: tuple[str, ...] = ()
+    destinations: tuple[str, ...] = ()
+    airlines: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
 class Flight:
     """One leg of the published schedule."""
 
@@ -67,6 +85,7 @@ class Flight:
     weight: float | None = None
     cancellation_cost: float | None = None
     earliest: datetime | None = None
+    delay_cost: tuple[CostPoint, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -97,13 +116,14 @@ class Slot:
 
 @dataclass(frozen=True)
 class Capacity:
-    """How many flights a resource takes in each period of `[start, end)`."""
+    """How many flights a resource takes in each period of `[start, end)`, or else in each `per_minutes`."""
 
     resource: str
     kind: Literal["arrival", "departure", "sector", "entry"]
     start: datetime
     end: datetime
     capacity: int
+    per_minutes: int | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -117,6 +137,9 @@ class ControlScope:
     now: datetime | None = None
     longest_flight: timedelta | None = None
     exempt_flights: tuple[str, ...] = ()
+    exempt_beyond_miles: int | None = None
+    centres: tuple[str, ...] = ()
+    reserve_per_hour: int = 0
 
 
 @dataclass(frozen=True)
@@ -170,6 +193,7 @@ class Program:
     flights: int
     airlines: tuple[str, ...]
     fairness: Mapping[str, float]
+    flows: tuple[Flow, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -314,3 +338,4 @@ class Operation:
     attempts: int
     warnings: tuple[str, ...]
     summary: Mapping[str, Any] | None = field(repr=False)
+    understood: tuple[str, ...] = ()

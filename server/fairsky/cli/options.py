@@ -6,18 +6,14 @@ from typing import Any, TypeVar
 
 import click
 
+from fairsky.cli import clocks
 from fairsky.cli.values import PATH as PATH
 from fairsky.cli.values import TIME as TIME
 from fairsky.cli.values import reading
 from fairsky.options import declared
-from fairsky.options.option import Option, arguments
+from fairsky.options.option import Option
 
 Command = TypeVar("Command", bound=Callable[..., Any])
-
-
-def parameter(option: Option) -> str:
-    """The name under which click holds an option's value."""
-    return option.name.replace(".", "_")
 
 
 def flags(*chosen: Option) -> Callable[[Command], Command]:
@@ -30,26 +26,39 @@ def flags(*chosen: Option) -> Callable[[Command], Command]:
                 details["metavar"] = option.metavar
             if option.default is not None:
                 details |= {"default": option.default, "show_default": option.default != ()}
-            flag = option.flag or "--" + option.name.replace("_", "-")
-            command = click.option(flag, parameter(option), **details)(command)
+            command = click.option(option.spelling, _parameter(option), **details)(command)
         return command
 
     return decorate
 
 
-def takes(*chosen: Option) -> Callable[[Callable[..., None]], Callable[..., None]]:
-    """Give a command the flags of some options, and their values as the arguments of the stage."""
+def takes(*chosen: Option) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+    """Give a command the flags of some options, and their values under their declared names.
 
-    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+    Times come as they were typed, with the `--zone` that `clocks.in_utc` reads them by.
+    """
+    lacks_zone = any(option.kind == "time" for option in chosen) and declared.ZONE not in chosen
+
+    def decorate(command: Callable[..., Any]) -> Callable[..., Any]:
         @flags(*chosen)
         @wraps(command)
-        def run(**given: Any) -> None:
-            values = {option.name: given.pop(parameter(option)) for option in chosen}
-            command(**given, **arguments(values))
+        def run(*first: Any, **given: Any) -> Any:
+            values = {option.name: given.pop(_parameter(option)) for option in chosen}
+            return command(*first, **given, **values)
 
-        return run
+        return zone(run) if lacks_zone else run
 
     return decorate
+
+
+def is_given(option: Option) -> bool:
+    """Whether the user typed an option."""
+    source = click.get_current_context().get_parameter_source(_parameter(option))
+    return source is click.core.ParameterSource.COMMANDLINE
+
+
+def _parameter(option: Option) -> str:
+    return option.name.replace(".", "_")
 
 
 scenario = click.argument("scenario", type=PATH)
@@ -59,4 +68,16 @@ airline = click.option("--airline", metavar="CODE", help="Act as this airline, a
 time_limit = flags(Option("time_limit", "number", "For the whole command.", 60.0, "SECONDS"))
 gap = flags(declared.GAP)
 seed = flags(declared.SEED)
-now = flags(declared.NOW)
+now = takes(declared.NOW)
+
+
+def zone(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Give a command `--zone`, which it reads through `clocks`."""
+
+    @flags(declared.ZONE)
+    @wraps(command)
+    def run(*first: Any, zone: str, **given: Any) -> Any:
+        clocks.check_zone()
+        return command(*first, **given)
+
+    return run

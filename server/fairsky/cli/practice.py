@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from fairsky.cli import console, options
+from fairsky.cli import clocks, console, options
 
 if TYPE_CHECKING:
     from fairsky.domain.plan.plan import Plan
@@ -36,6 +36,7 @@ def deliver(result: "Result", out: Path) -> None:
         click.echo(f"Flights changed: {', '.join(counts) or 'none'}")
     if overloads := result.sheets.get("overloads"):
         for name, kind, time, capacity, excess, _ in overloads.rows[:_SHOWN]:
-            click.echo(f"{name}:{kind} at {time:%Y-%m-%d %H:%M}Z is {excess} over its capacity of {capacity}", err=True)
+            when = f"{clocks.shown_at(time, name):%Y-%m-%d %H:%M %Z}".replace(" UTC", "Z")
+            click.echo(f"{name}:{kind} at {when} is {excess} over its capacity of {capacity}", err=True)
         click.echo(f"This plan is not feasible. All overloads and their flights: {out / 'overloads.csv'}", err=True)
     console.deliver(result, out)

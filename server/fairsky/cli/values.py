@@ -66,13 +66,15 @@ def _weights(context: click.Context, __: click.Parameter, values: tuple[str, ...
 
 
 TIME = _typed("time", _time, "2025-07-18T18:00Z")
+CLOCK_TIME = _typed("time", datetime.fromisoformat, "2025-07-18T18:00")
+"""A time that has no zone until `--zone` gives it one, unless it names its own."""
 _READINGS: dict[Kind, dict[str, Any]] = {
     "switch": {"is_flag": True},
     "text": {},
     "texts": {"multiple": True},
     "numbers": {"type": _typed("numbers", lambda text: [float(each) for each in text.split(",")], "0.5,2,10")},
     "share": {"type": _typed("percent", _share, "10%"), "is_eager": True},
-    "time": {"type": TIME},
+    "time": {"type": CLOCK_TIME},
     "codes": {"type": _typed("codes", _codes, "ORD,EWR")},
     "airports": {"type": _typed("airports", _airports, "ORD,EWR"), "metavar": "N|CODES"},
     "sectors": {"type": _typed("sectors", lambda t: t if t == "all" else _codes(t), "S1,S2"), "metavar": "CODES|all"},

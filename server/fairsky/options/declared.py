@@ -13,15 +13,22 @@ SEED = Option("seed", "integer", "Of the random search.", 0, most=2**31 - 1)
 
 # The day, and the time
 
-NOW = Option("now", "time", "The time now, UTC by default. Flights that have left stay as they are.")
-CUTS = Option(
-    "cuts",
-    "texts",
-    "Try a restriction, such as ORD:arrival=60%@18:00/4h (UTC); may be repeated.",
-    (),
-    "NAME:KIND=AMOUNT[@START/END]",
-    flag="--cut",
+NOW = Option("now", "time", "The time now. Flights that have left stay as they are.")
+ZONE = Option(
+    "zone", "text", "The clock of all times: UTC, local for the airport's own, or a name.", "UTC", "UTC|local|NAME"
 )
+RESTRICTIONS = (
+    Option(
+        "cuts",
+        "texts",
+        "A restriction, such as EWR:arrival=30/h@14:00-21:00 or ORD:arrival=60%@18:00/4h; may be repeated.",
+        (),
+        "NAME:KIND=AMOUNT[@START-END]",
+        flag="--cut",
+    ),
+    ZONE,
+)
+"""The arguments of `restrict`, whose scenario a stage is then given."""
 CONNECTIONS = Option(
     "connections",
     "switch",
@@ -69,6 +76,29 @@ PROGRAM = (
         flag="--exempt-beyond",
         field="scope.longest_flight",
     ),
+    Option(
+        "program.exempt_beyond_miles",
+        "integer",
+        "Exempt the flights from further away than so many nautical miles.",
+        metavar="NM",
+        flag="--exempt-beyond-miles",
+        field="scope.exempt_beyond_miles",
+    ),
+    Option(
+        "program.centres",
+        "codes",
+        "Delay only flights that take off in these centres, such as ZNY,ZBW.",
+        flag="--centres",
+        field="scope.centres",
+    ),
+    Option(
+        "program.reserve_per_hour",
+        "integer",
+        "Keep so many arrivals an hour for pop-up flights.",
+        metavar="PER_HOUR",
+        flag="--reserve",
+        field="scope.reserve_per_hour",
+    ),
 )
 
 # Fairness
@@ -90,7 +120,7 @@ ORDER = (
 
 # The stages
 
-RBS = (*ORDER, CUTS, CONNECTIONS, *PROGRAM, replace(NOW, name="program.now", flag="--now", field="scope.now"))
+RBS = (*RESTRICTIONS, *ORDER, CONNECTIONS, *PROGRAM, replace(NOW, name="program.now", flag="--now", field="scope.now"))
 
 PLAN = (
     GAP,
@@ -118,7 +148,7 @@ COMPRESS = (NOW, _NOTICE)
 
 REVISE = (
     replace(NOW, required=True),
-    CUTS,
+    *RESTRICTIONS,
     replace(_NOTICE, default=30),
     Option(
         "stability_cost",
@@ -200,7 +230,8 @@ ADAPT = (
         1,
         "PERIODS",
     ),
+    *RESTRICTIONS,
     GAP,
 )
 
-OBSERVE = (replace(NOW, help="The time now, UTC by default.", required=True), GAP)
+OBSERVE = (replace(NOW, help="The time now.", required=True), GAP)

@@ -2,7 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
+
+import fairsky
+
+if TYPE_CHECKING:
+    from fairsky.stages.restrict import Restricted
 
 Kind = Literal[
     "switch",
@@ -47,6 +52,11 @@ class Option:
     when_set: Any = None
     """What it is if its field, a bool, is set. Otherwise it has its default."""
 
+    @property
+    def spelling(self) -> str:
+        """Its flag."""
+        return self.flag or "--" + self.name.replace("_", "-")
+
 
 def arguments(values: Mapping[str, Any]) -> dict[str, Any]:
     """The values of options as a stage's arguments: those of the program become one `Program`, if any is given."""
@@ -57,3 +67,12 @@ def arguments(values: Mapping[str, Any]) -> dict[str, Any]:
 
         plain["program"] = Program(**parts)
     return plain
+
+
+def restricted(day: "fairsky.Scenario", choices: dict[str, Any], in_force: "fairsky.Plan | None") -> "Restricted":
+    """The day under the restrictions among a stage's arguments. They are taken out, and the program is renewed."""
+    restrictions = {name: choices.pop(name) for name in ("cuts", "zone")}
+    made = fairsky.restrict(day, **restrictions, program=choices.get("program"), in_force=in_force)
+    if made.program:
+        choices["program"] = made.program
+    return made

@@ -1,14 +1,19 @@
 """Domain objects to protocol buffers, and back."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import asdict, replace
+from datetime import timedelta
 
-from fairsky.domain.day.capacity import KINDS, Rate, Resource
+from fairsky.domain.day.capacity import KINDS, Resource
+from fairsky.domain.day.curve import Curve
 from fairsky.domain.day.flight import Flight, flight_faults, name_fault
+from fairsky.domain.day.flow import Flow, flow_faults
 from fairsky.domain.day.scenario import Scenario
+from fairsky.domain.day.timed import TimedRate, laid_over
 from fairsky.domain.errors import Fault, InputError, suggestion
 from fairsky.domain.plan.offer import Offer
 from fairsky.service.fields import duration, optional, optional_time, read_each, read_minutes, read_time, timestamp
-from fairsky_client.v1 import scenario_pb2, trading_pb2
+from fairsky_client.v1 import programs_pb2, scenario_pb2, trading_pb2
 
 _COSTS = ("airborne_cost", "epsilon", "cancellation_cost")
 
@@ -28,7 +33,13 @@ def read_flight(message: scenario_pb2.Flight) -> Flight:
         optional(message, "weight", 1.0),
         optional(message, "cancellation_cost"),
         optional_time(message, "earliest"),
+        read_curve(message.delay_cost),
     )
+
+
+def read_curve(points: Iterable[scenario_pb2.CostPoint]) -> Curve:
+    """A cost curve, which is not checked here."""
+    return tuple([(point.minutes, point.cost) for point in points])
 
 
 def public_flight_message(flight: Flight) -> scenario_pb2.Flight:
@@ -52,62 +63,81 @@ def flight_message(flight: Flight) -> scenario_pb2.Flight:
         weight=flight.weight,
         cancellation_cost=flight.cancellation_cost,
         earliest=timestamp(flight.earliest),
+        delay_cost=[scenario_pb2.CostPoint(minutes=minutes, cost=cost) for minutes, cost in flight.delay_cost],
     )
     message.MergeFrom(public_flight_message(flight))
     return message
 
 
-def read_rates(messages: Iterable[scenario_pb2.Capacity], scenario: Scenario) -> list[tuple[Resource, Rate]]:
-    """Capacity rows, on the periods of a scenario."""
+def read_rates(messages: Iterable[scenario_pb2.Capacity]) -> list[TimedRate]:
+    """Capacity rows."""
 
-    def read(message: scenario_pb2.Capacity) -> tuple[Resource, Rate]:
+    def read(message: scenario_pb2.Capacity) -> TimedRate:
         start, end = read_time(message, "start"), read_time(message, "end")
         causes = {
             "resource": name_fault(message.resource),
-            "kind": "" if 1 <= message.kind <= len(KINDS) else "must be arrival, departure or sector",
+            "kind": "" if 1 <= message.kind <= len(KINDS) else "must be arrival, departure, sector or entry",
             "end": "is before the start" if end < start else "",
             "capacity": f"negative capacity {message.capacity}" if message.capacity < 0 else "",
+            "per_minutes": "must be 1 or more" if optional(message, "per_minutes", 1) < 1 else "",
         }
         if any(causes.values()):
             raise InputError(*(Fault(cause, field=field) for field, cause in causes.items() if cause))
-        rate = Rate(scenario.period(start), scenario.period(end), message.capacity)
-        return Resource(message.resource, KINDS[message.kind - 1]), rate
+        resource = Resource(message.resource, KINDS[message.kind - 1])
+        return TimedRate(resource, start, end, message.capacity, optional(message, "per_minutes"))
 
     return read_each(messages, read, "capacities")
 
 
-def unused_resources(
-    rates: Iterable[tuple[Resource, Rate]], scenario: Scenario, also: Iterable[Resource] = ()
-) -> list[Fault]:
-    """A fault for each of the first few resources of `rates` that no flight uses, with the nearest name."""
+def unused_resources(limited: Iterable[Resource], scenario: Scenario, also: Iterable[Resource] = ()) -> list[Fault]:
+    """A fault for each of the first few `limited` resources that no flight uses, with the nearest name."""
     known = {*scenario.limitable, *also}
     return [
         Fault(
             f"no flight uses {unused}{suggestion(unused.name, [r.name for r in known if r.kind == unused.kind])}",
             field="capacities",
         )
-        for unused in sorted({resource for resource, _ in rates} - known)[:20]
+        for unused in sorted(set(limited) - known)[:20]
     ]
 
 
-def capacity_message(scenario: Scenario, resource: Resource, rate: Rate) -> scenario_pb2.Capacity:
-    """A capacity row."""
-    return scenario_pb2.Capacity(
-        resource=resource.name,
-        kind=scenario_pb2.ResourceKind.Value(f"RESOURCE_KIND_{resource.kind.upper()}"),
-        start=timestamp(scenario.time(rate.start)),
-        end=timestamp(scenario.time(rate.end)),
-        capacity=min(rate.capacity, 2**31 - 1),
-    )
+def capacity_messages(scenario: Scenario, *, as_rates: bool = False) -> Iterator[scenario_pb2.Capacity]:
+    """A scenario's capacities in order: for each period, or `as_rates` where a rate was spread over many."""
+    from fairsky.files.day.compact import stretches
+
+    capacities = scenario.capacities
+    for resource in sorted(capacities.rates):
+        for start, end, capacity, per in stretches(capacities, resource, scenario.period_minutes, join=as_rates):
+            onset = timedelta(minutes=capacities.onsets.get((resource, start), 0))
+            yield scenario_pb2.Capacity(
+                resource=resource.name,
+                kind=scenario_pb2.ResourceKind.Value(f"RESOURCE_KIND_{resource.kind.upper()}"),
+                start=timestamp(scenario.time(start) + onset),
+                end=timestamp(scenario.time(end)),
+                capacity=min(capacity, 2**31 - 1),
+                per_minutes=per,
+            )
 
 
-def read_scenario(
-    settings: scenario_pb2.ScenarioSettings,
-    flights: Iterable[scenario_pb2.Flight],
-    capacities: Iterable[scenario_pb2.Capacity],
-) -> Scenario:
+def with_flows(scenario: Scenario, messages: Sequence[scenario_pb2.Flow]) -> Scenario:
+    """The scenario with more flows, each of which takes the place of its namesake."""
+    if not messages:
+        return scenario
+    added = [Flow(each.name, tuple(each.origins), tuple(each.destinations), tuple(each.airlines)) for each in messages]
+    if faults := list(flow_faults(added, scenario.airports)):
+        fields = {"flow": "name"}
+        raise InputError(*(Fault(cause, field=f"flows[{at}].{fields.get(c, c)}") for at, c, cause in faults))
+    return replace(scenario, flows=tuple({flow.name: flow for flow in (*scenario.flows, *added)}.values()))
+
+
+def flow_messages(scenario: Scenario) -> list[scenario_pb2.Flow]:
+    """A scenario's flows."""
+    return [scenario_pb2.Flow(**asdict(flow)) for flow in scenario.flows]
+
+
+def read_scenario(upload: programs_pb2.CreateProgramRequest) -> Scenario:
     """A whole scenario."""
-    schedule = tuple(read_each(flights, read_flight, "flights"))
+    settings, schedule = upload.settings, tuple(read_each(upload.flights, read_flight, "flights"))
     if faults := flight_faults(schedule):
         fields = {"flight": "name", "turnaround_minutes": "turnaround"}
         raise InputError(*(Fault(cause, field=f"flights[{at}].{fields.get(c, c)}") for at, c, cause in faults))
@@ -118,7 +148,8 @@ def read_scenario(
         if optional(settings, name) is not None
     }
     scenario = Scenario(read_time(settings, "start"), schedule, description=settings.description, **given)
-    return scenario.with_capacities(scenario.capacities.overridden(read_rates(capacities, scenario)))
+    scenario = with_flows(scenario, upload.flows)
+    return scenario.with_capacities(laid_over(scenario, read_rates(upload.capacities)))
 
 
 def settings_message(scenario: Scenario, *, costs: bool = True) -> scenario_pb2.ScenarioSettings:

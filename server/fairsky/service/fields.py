@@ -97,12 +97,13 @@ def read_struct(message: Struct) -> dict[str, Any]:
 
 def read_each(items: Iterable[Item], read: Callable[[Item], Read], field: str) -> list[Read]:
     """Convert a repeated field, or raise the faults of all its items, each with its position."""
-    values, faults = [], []
+    values, faults, kind = [], [], InputError
     for position, item in enumerate(items):
         try:
             values.append(read(item))
         except InputError as error:
+            kind = type(error) if kind is InputError else kind
             faults += [Fault(fault.cause, field=f"{field}[{position}].{fault.field}") for fault in error.faults]
     if faults:
-        raise InputError(*faults)
+        raise kind(*faults)
     return values

@@ -29,7 +29,7 @@ from google.protobuf import duration_pb2 as google_dot_protobuf_dot_duration__pb
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\"fairsky_client/v1/allocation.proto\x12\nfairsky.v1\x1a\"fairsky_client/v1/operations.proto\x1a\x1c\x66\x61irsky_client/v1/plan.proto\x1a fairsky_client/v1/scenario.proto\x1a\x1egoogle/protobuf/duration.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\xe0\x01\n\nAllocation\x12.\n\x0crestrictions\x18\x01 \x01(\x0b\x32\x18.fairsky.v1.Restrictions\x12\x15\n\rfair_airports\x18\x02 \x03(\t\x12\x1d\n\x10\x62usiest_airports\x18\x03 \x01(\x05H\x00\x88\x01\x01\x12\x14\n\x0c\x66\x61ir_sectors\x18\x04 \x03(\t\x12\x18\n\x10\x64rop_connections\x18\x05 \x01(\x08\x12\'\n\x05scope\x18\x06 \x01(\x0b\x32\x18.fairsky.v1.ControlScopeB\x13\n\x11_busiest_airports\"\xf9\x01\n\x0c\x43ontrolScope\x12\x10\n\x08\x61irports\x18\x01 \x03(\t\x12\x0f\n\x07sectors\x18\x02 \x03(\t\x12)\n\x05start\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\'\n\x03\x65nd\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\'\n\x03now\x18\x05 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x31\n\x0elongest_flight\x18\x06 \x01(\x0b\x32\x19.google.protobuf.Duration\x12\x16\n\x0e\x65xempt_flights\x18\x07 \x03(\t\"\x95\x01\n\x17RationByScheduleRequest\x12\x0f\n\x07program\x18\x01 \x01(\t\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12)\n\x07options\x18\x03 \x01(\x0b\x32\x18.fairsky.v1.SolveOptions\x12*\n\nallocation\x18\x04 \x01(\x0b\x32\x16.fairsky.v1.Allocation\"V\n\x18RationByScheduleResponse\x12(\n\toperation\x18\x01 \x01(\x0b\x32\x15.fairsky.v1.Operation\x12\x10\n\x08revision\x18\x02 \x01(\x03\"\xc7\x02\n\x0fOptimizeRequest\x12\x0f\n\x07program\x18\x01 \x01(\t\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12)\n\x07options\x18\x03 \x01(\x0b\x32\x18.fairsky.v1.SolveOptions\x12*\n\nallocation\x18\x04 \x01(\x0b\x32\x16.fairsky.v1.Allocation\x12;\n\x08\x66\x61irness\x18\x05 \x03(\x0b\x32).fairsky.v1.OptimizeRequest.FairnessEntry\x12\"\n\x06method\x18\x06 \x01(\x0e\x32\x12.fairsky.v1.Method\x12\x17\n\nextra_cost\x18\x07 \x01(\x01H\x00\x88\x01\x01\x1a/\n\rFairnessEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x42\r\n\x0b_extra_cost\"N\n\x10OptimizeResponse\x12(\n\toperation\x18\x01 \x01(\x0b\x32\x15.fairsky.v1.Operation\x12\x10\n\x08revision\x18\x02 \x01(\x03\"\xc3\x01\n\x14SweepFrontierRequest\x12\x0f\n\x07program\x18\x01 \x01(\t\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12)\n\x07options\x18\x03 \x01(\x0b\x32\x18.fairsky.v1.SolveOptions\x12*\n\nallocation\x18\x04 \x01(\x0b\x32\x16.fairsky.v1.Allocation\x12\x0e\n\x06metric\x18\x05 \x01(\t\x12\x0f\n\x07weights\x18\x06 \x03(\x01\x12\x0e\n\x06points\x18\x07 \x01(\x05\"S\n\x15SweepFrontierResponse\x12(\n\toperation\x18\x01 \x01(\x0b\x32\x15.fairsky.v1.Operation\x12\x10\n\x08revision\x18\x02 \x01(\x03\"\xc3\x01\n\x14\x43ontrolFlightRequest\x12\x0f\n\x07program\x18\x01 \x01(\t\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12*\n\x07options\x18\x03 \x01(\x0b\x32\x19.fairsky.v1.ChangeOptions\x12\x0e\n\x06\x66light\x18\x04 \x01(\t\x12-\n\x07\x61rrival\x18\x05 \x01(\x0b\x32\x1a.google.protobuf.TimestampH\x00\x12\x10\n\x06\x66rozen\x18\x06 \x01(\x08H\x00\x42\t\n\x07\x63ontrol\"K\n\x15\x43ontrolFlightResponse\x12\x10\n\x08revision\x18\x01 \x01(\x03\x12 \n\x05\x65vent\x18\x02 \x01(\x0b\x32\x11.fairsky.v1.Event*H\n\x06Method\x12\x16\n\x12METHOD_UNSPECIFIED\x10\x00\x12\x0f\n\x0bMETHOD_AUTO\x10\x01\x12\x15\n\x11METHOD_MONOLITHIC\x10\x02\x32\xe5\x02\n\x11\x41llocationService\x12]\n\x10RationBySchedule\x12#.fairsky.v1.RationByScheduleRequest\x1a$.fairsky.v1.RationByScheduleResponse\x12\x45\n\x08Optimize\x12\x1b.fairsky.v1.OptimizeRequest\x1a\x1c.fairsky.v1.OptimizeResponse\x12T\n\rSweepFrontier\x12 .fairsky.v1.SweepFrontierRequest\x1a!.fairsky.v1.SweepFrontierResponse\x12T\n\rControlFlight\x12 .fairsky.v1.ControlFlightRequest\x1a!.fairsky.v1.ControlFlightResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\"fairsky_client/v1/allocation.proto\x12\nfairsky.v1\x1a\"fairsky_client/v1/operations.proto\x1a\x1c\x66\x61irsky_client/v1/plan.proto\x1a fairsky_client/v1/scenario.proto\x1a\x1egoogle/protobuf/duration.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\xe0\x01\n\nAllocation\x12.\n\x0crestrictions\x18\x01 \x01(\x0b\x32\x18.fairsky.v1.Restrictions\x12\x15\n\rfair_airports\x18\x02 \x03(\t\x12\x1d\n\x10\x62usiest_airports\x18\x03 \x01(\x05H\x00\x88\x01\x01\x12\x14\n\x0c\x66\x61ir_sectors\x18\x04 \x03(\t\x12\x18\n\x10\x64rop_connections\x18\x05 \x01(\x08\x12\'\n\x05scope\x18\x06 \x01(\x0b\x32\x18.fairsky.v1.ControlScopeB\x13\n\x11_busiest_airports\"\xde\x02\n\x0c\x43ontrolScope\x12\x10\n\x08\x61irports\x18\x01 \x03(\t\x12\x0f\n\x07sectors\x18\x02 \x03(\t\x12)\n\x05start\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\'\n\x03\x65nd\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\'\n\x03now\x18\x05 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x31\n\x0elongest_flight\x18\x06 \x01(\x0b\x32\x19.google.protobuf.Duration\x12\x16\n\x0e\x65xempt_flights\x18\x07 \x03(\t\x12 \n\x13\x65xempt_beyond_miles\x18\x08 \x01(\x05H\x00\x88\x01\x01\x12\x0f\n\x07\x63\x65ntres\x18\t \x03(\t\x12\x18\n\x10reserve_per_hour\x18\n \x01(\x05\x42\x16\n\x14_exempt_beyond_miles\"\x95\x01\n\x17RationByScheduleRequest\x12\x0f\n\x07program\x18\x01 \x01(\t\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12)\n\x07options\x18\x03 \x01(\x0b\x32\x18.fairsky.v1.SolveOptions\x12*\n\nallocation\x18\x04 \x01(\x0b\x32\x16.fairsky.v1.Allocation\"V\n\x18RationByScheduleResponse\x12(\n\toperation\x18\x01 \x01(\x0b\x32\x15.fairsky.v1.Operation\x12\x10\n\x08revision\x18\x02 \x01(\x03\"\xc7\x02\n\x0fOptimizeRequest\x12\x0f\n\x07program\x18\x01 \x01(\t\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12)\n\x07options\x18\x03 \x01(\x0b\x32\x18.fairsky.v1.SolveOptions\x12*\n\nallocation\x18\x04 \x01(\x0b\x32\x16.fairsky.v1.Allocation\x12;\n\x08\x66\x61irness\x18\x05 \x03(\x0b\x32).fairsky.v1.OptimizeRequest.FairnessEntry\x12\"\n\x06method\x18\x06 \x01(\x0e\x32\x12.fairsky.v1.Method\x12\x17\n\nextra_cost\x18\x07 \x01(\x01H\x00\x88\x01\x01\x1a/\n\rFairnessEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x42\r\n\x0b_extra_cost\"N\n\x10OptimizeResponse\x12(\n\toperation\x18\x01 \x01(\x0b\x32\x15.fairsky.v1.Operation\x12\x10\n\x08revision\x18\x02 \x01(\x03\"\xc3\x01\n\x14SweepFrontierRequest\x12\x0f\n\x07program\x18\x01 \x01(\t\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12)\n\x07options\x18\x03 \x01(\x0b\x32\x18.fairsky.v1.SolveOptions\x12*\n\nallocation\x18\x04 \x01(\x0b\x32\x16.fairsky.v1.Allocation\x12\x0e\n\x06metric\x18\x05 \x01(\t\x12\x0f\n\x07weights\x18\x06 \x03(\x01\x12\x0e\n\x06points\x18\x07 \x01(\x05\"S\n\x15SweepFrontierResponse\x12(\n\toperation\x18\x01 \x01(\x0b\x32\x15.fairsky.v1.Operation\x12\x10\n\x08revision\x18\x02 \x01(\x03\"\xc3\x01\n\x14\x43ontrolFlightRequest\x12\x0f\n\x07program\x18\x01 \x01(\t\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12*\n\x07options\x18\x03 \x01(\x0b\x32\x19.fairsky.v1.ChangeOptions\x12\x0e\n\x06\x66light\x18\x04 \x01(\t\x12-\n\x07\x61rrival\x18\x05 \x01(\x0b\x32\x1a.google.protobuf.TimestampH\x00\x12\x10\n\x06\x66rozen\x18\x06 \x01(\x08H\x00\x42\t\n\x07\x63ontrol\"K\n\x15\x43ontrolFlightResponse\x12\x10\n\x08revision\x18\x01 \x01(\x03\x12 \n\x05\x65vent\x18\x02 \x01(\x0b\x32\x11.fairsky.v1.Event*H\n\x06Method\x12\x16\n\x12METHOD_UNSPECIFIED\x10\x00\x12\x0f\n\x0bMETHOD_AUTO\x10\x01\x12\x15\n\x11METHOD_MONOLITHIC\x10\x02\x32\xe5\x02\n\x11\x41llocationService\x12]\n\x10RationBySchedule\x12#.fairsky.v1.RationByScheduleRequest\x1a$.fairsky.v1.RationByScheduleResponse\x12\x45\n\x08Optimize\x12\x1b.fairsky.v1.OptimizeRequest\x1a\x1c.fairsky.v1.OptimizeResponse\x12T\n\rSweepFrontier\x12 .fairsky.v1.SweepFrontierRequest\x1a!.fairsky.v1.SweepFrontierResponse\x12T\n\rControlFlight\x12 .fairsky.v1.ControlFlightRequest\x1a!.fairsky.v1.ControlFlightResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -38,30 +38,30 @@ if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_OPTIMIZEREQUEST_FAIRNESSENTRY']._loaded_options = None
   _globals['_OPTIMIZEREQUEST_FAIRNESSENTRY']._serialized_options = b'8\001'
-  _globals['_METHOD']._serialized_start=1902
-  _globals['_METHOD']._serialized_end=1974
+  _globals['_METHOD']._serialized_start=2003
+  _globals['_METHOD']._serialized_end=2075
   _globals['_ALLOCATION']._serialized_start=216
   _globals['_ALLOCATION']._serialized_end=440
   _globals['_CONTROLSCOPE']._serialized_start=443
-  _globals['_CONTROLSCOPE']._serialized_end=692
-  _globals['_RATIONBYSCHEDULEREQUEST']._serialized_start=695
-  _globals['_RATIONBYSCHEDULEREQUEST']._serialized_end=844
-  _globals['_RATIONBYSCHEDULERESPONSE']._serialized_start=846
-  _globals['_RATIONBYSCHEDULERESPONSE']._serialized_end=932
-  _globals['_OPTIMIZEREQUEST']._serialized_start=935
-  _globals['_OPTIMIZEREQUEST']._serialized_end=1262
-  _globals['_OPTIMIZEREQUEST_FAIRNESSENTRY']._serialized_start=1200
-  _globals['_OPTIMIZEREQUEST_FAIRNESSENTRY']._serialized_end=1247
-  _globals['_OPTIMIZERESPONSE']._serialized_start=1264
-  _globals['_OPTIMIZERESPONSE']._serialized_end=1342
-  _globals['_SWEEPFRONTIERREQUEST']._serialized_start=1345
-  _globals['_SWEEPFRONTIERREQUEST']._serialized_end=1540
-  _globals['_SWEEPFRONTIERRESPONSE']._serialized_start=1542
-  _globals['_SWEEPFRONTIERRESPONSE']._serialized_end=1625
-  _globals['_CONTROLFLIGHTREQUEST']._serialized_start=1628
-  _globals['_CONTROLFLIGHTREQUEST']._serialized_end=1823
-  _globals['_CONTROLFLIGHTRESPONSE']._serialized_start=1825
-  _globals['_CONTROLFLIGHTRESPONSE']._serialized_end=1900
-  _globals['_ALLOCATIONSERVICE']._serialized_start=1977
-  _globals['_ALLOCATIONSERVICE']._serialized_end=2334
+  _globals['_CONTROLSCOPE']._serialized_end=793
+  _globals['_RATIONBYSCHEDULEREQUEST']._serialized_start=796
+  _globals['_RATIONBYSCHEDULEREQUEST']._serialized_end=945
+  _globals['_RATIONBYSCHEDULERESPONSE']._serialized_start=947
+  _globals['_RATIONBYSCHEDULERESPONSE']._serialized_end=1033
+  _globals['_OPTIMIZEREQUEST']._serialized_start=1036
+  _globals['_OPTIMIZEREQUEST']._serialized_end=1363
+  _globals['_OPTIMIZEREQUEST_FAIRNESSENTRY']._serialized_start=1301
+  _globals['_OPTIMIZEREQUEST_FAIRNESSENTRY']._serialized_end=1348
+  _globals['_OPTIMIZERESPONSE']._serialized_start=1365
+  _globals['_OPTIMIZERESPONSE']._serialized_end=1443
+  _globals['_SWEEPFRONTIERREQUEST']._serialized_start=1446
+  _globals['_SWEEPFRONTIERREQUEST']._serialized_end=1641
+  _globals['_SWEEPFRONTIERRESPONSE']._serialized_start=1643
+  _globals['_SWEEPFRONTIERRESPONSE']._serialized_end=1726
+  _globals['_CONTROLFLIGHTREQUEST']._serialized_start=1729
+  _globals['_CONTROLFLIGHTREQUEST']._serialized_end=1924
+  _globals['_CONTROLFLIGHTRESPONSE']._serialized_start=1926
+  _globals['_CONTROLFLIGHTRESPONSE']._serialized_end=2001
+  _globals['_ALLOCATIONSERVICE']._serialized_start=2078
+  _globals['_ALLOCATIONSERVICE']._serialized_end=2435
 # @@protoc_insertion_point(module_scope)

@@ -113,6 +113,13 @@ class ControlScope(_message.Message):
     NOW_FIELD_NUMBER: _builtins.int
     LONGEST_FLIGHT_FIELD_NUMBER: _builtins.int
     EXEMPT_FLIGHTS_FIELD_NUMBER: _builtins.int
+    EXEMPT_BEYOND_MILES_FIELD_NUMBER: _builtins.int
+    CENTRES_FIELD_NUMBER: _builtins.int
+    RESERVE_PER_HOUR_FIELD_NUMBER: _builtins.int
+    exempt_beyond_miles: _builtins.int
+    """Flights from further away than so many nautical miles are exempt."""
+    reserve_per_hour: _builtins.int
+    """So many arrivals an hour are kept for pop-up flights."""
     @_builtins.property
     def airports(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """Flights to these airports are controlled."""
@@ -141,6 +148,10 @@ class ControlScope(_message.Message):
     def exempt_flights(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """These flights are exempt."""
 
+    @_builtins.property
+    def centres(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Only flights that take off in these centres, such as `ZNY`, are delayed."""
+
     def __init__(
         self,
         *,
@@ -151,12 +162,17 @@ class ControlScope(_message.Message):
         now: _timestamp_pb2.Timestamp | None = ...,
         longest_flight: _duration_pb2.Duration | None = ...,
         exempt_flights: _abc.Iterable[_builtins.str] | None = ...,
+        exempt_beyond_miles: _builtins.int | None = ...,
+        centres: _abc.Iterable[_builtins.str] | None = ...,
+        reserve_per_hour: _builtins.int = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["end", b"end", "longest_flight", b"longest_flight", "now", b"now", "start", b"start"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_exempt_beyond_miles", b"_exempt_beyond_miles", "end", b"end", "exempt_beyond_miles", b"exempt_beyond_miles", "longest_flight", b"longest_flight", "now", b"now", "start", b"start"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["airports", b"airports", "end", b"end", "exempt_flights", b"exempt_flights", "longest_flight", b"longest_flight", "now", b"now", "sectors", b"sectors", "start", b"start"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_exempt_beyond_miles", b"_exempt_beyond_miles", "airports", b"airports", "centres", b"centres", "end", b"end", "exempt_beyond_miles", b"exempt_beyond_miles", "exempt_flights", b"exempt_flights", "longest_flight", b"longest_flight", "now", b"now", "reserve_per_hour", b"reserve_per_hour", "sectors", b"sectors", "start", b"start"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__exempt_beyond_miles: _TypeAlias = _typing.Literal["exempt_beyond_miles"]  # noqa: Y015
+    _WhichOneofArgType__exempt_beyond_miles: _TypeAlias = _typing.Literal["_exempt_beyond_miles", b"_exempt_beyond_miles"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__exempt_beyond_miles) -> _WhichOneofReturnType__exempt_beyond_miles | None: ...
 
 Global___ControlScope: _TypeAlias = ControlScope  # noqa: Y015
 

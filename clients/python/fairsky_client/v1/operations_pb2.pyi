@@ -158,6 +158,7 @@ class Operation(_message.Message):
     ATTEMPTS_FIELD_NUMBER: _builtins.int
     SUMMARY_FIELD_NUMBER: _builtins.int
     WARNINGS_FIELD_NUMBER: _builtins.int
+    UNDERSTOOD_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """Its name on the server."""
     program: _builtins.str
@@ -200,6 +201,10 @@ class Operation(_message.Message):
     def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """What was usable but probably not meant."""
 
+    @_builtins.property
+    def understood(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Each restriction of the request, as the server understood it."""
+
     def __init__(
         self,
         *,
@@ -217,10 +222,11 @@ class Operation(_message.Message):
         attempts: _builtins.int = ...,
         summary: _struct_pb2.Struct | None = ...,
         warnings: _abc.Iterable[_builtins.str] | None = ...,
+        understood: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["create_time", b"create_time", "end_time", b"end_time", "error", b"error", "progress", b"progress", "summary", b"summary"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["action", b"action", "attempts", b"attempts", "base_revision", b"base_revision", "create_time", b"create_time", "end_time", b"end_time", "error", b"error", "id", b"id", "program", b"program", "progress", b"progress", "published_revision", b"published_revision", "results", b"results", "state", b"state", "summary", b"summary", "warnings", b"warnings"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["action", b"action", "attempts", b"attempts", "base_revision", b"base_revision", "create_time", b"create_time", "end_time", b"end_time", "error", b"error", "id", b"id", "program", b"program", "progress", b"progress", "published_revision", b"published_revision", "results", b"results", "state", b"state", "summary", b"summary", "understood", b"understood", "warnings", b"warnings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

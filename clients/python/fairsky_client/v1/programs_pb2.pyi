@@ -87,6 +87,7 @@ class Program(_message.Message):
     FLIGHTS_FIELD_NUMBER: _builtins.int
     AIRLINES_FIELD_NUMBER: _builtins.int
     FAIRNESS_FIELD_NUMBER: _builtins.int
+    FLOWS_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """Its name."""
     revision: _builtins.int
@@ -113,6 +114,10 @@ class Program(_message.Message):
     def fairness(self) -> _containers.ScalarMap[_builtins.str, _builtins.float]:
         """The weight of each fairness metric that the plan was made under."""
 
+    @_builtins.property
+    def flows(self) -> _containers.RepeatedCompositeFieldContainer[_scenario_pb2.Flow]:
+        """The flows that its capacities may name."""
+
     def __init__(
         self,
         *,
@@ -124,10 +129,11 @@ class Program(_message.Message):
         flights: _builtins.int = ...,
         airlines: _abc.Iterable[_builtins.str] | None = ...,
         fairness: _abc.Mapping[_builtins.str, _builtins.float] | None = ...,
+        flows: _abc.Iterable[_scenario_pb2.Flow] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["create_time", b"create_time", "settings", b"settings", "totals", b"totals"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["airlines", b"airlines", "create_time", b"create_time", "fairness", b"fairness", "flights", b"flights", "name", b"name", "revision", b"revision", "settings", b"settings", "totals", b"totals"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["airlines", b"airlines", "create_time", b"create_time", "fairness", b"fairness", "flights", b"flights", "flows", b"flows", "name", b"name", "revision", b"revision", "settings", b"settings", "totals", b"totals"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -135,7 +141,7 @@ Global___Program: _TypeAlias = Program  # noqa: Y015
 
 @_typing.final
 class CreateProgramRequest(_message.Message):
-    """A part of an upload, of at most 4 MB. Send either `settings`, `flights` and `capacities`, or `files`."""
+    """A part of an upload, of at most 4 MB. Send either `settings`, `flights`, `capacities` and `flows`, or `files`."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -147,6 +153,7 @@ class CreateProgramRequest(_message.Message):
     CAPACITIES_FIELD_NUMBER: _builtins.int
     FILES_FIELD_NUMBER: _builtins.int
     LAST_FIELD_NUMBER: _builtins.int
+    FLOWS_FIELD_NUMBER: _builtins.int
     program: _builtins.str
     """In the first part: the program's name, of up to 64 letters, digits, dots, dashes and underscores."""
     request_id: _builtins.str
@@ -171,6 +178,10 @@ class CreateProgramRequest(_message.Message):
     def files(self) -> _containers.RepeatedCompositeFieldContainer[_scenario_pb2.FileChunk]:
         """More of the files of a scenario folder, as they are on disk, for the server to read."""
 
+    @_builtins.property
+    def flows(self) -> _containers.RepeatedCompositeFieldContainer[_scenario_pb2.Flow]:
+        """More flows."""
+
     def __init__(
         self,
         *,
@@ -182,10 +193,11 @@ class CreateProgramRequest(_message.Message):
         capacities: _abc.Iterable[_scenario_pb2.Capacity] | None = ...,
         files: _abc.Iterable[_scenario_pb2.FileChunk] | None = ...,
         last: _builtins.bool = ...,
+        flows: _abc.Iterable[_scenario_pb2.Flow] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["settings", b"settings"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["capacities", b"capacities", "files", b"files", "flights", b"flights", "last", b"last", "program", b"program", "request_id", b"request_id", "settings", b"settings", "validate_only", b"validate_only"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["capacities", b"capacities", "files", b"files", "flights", b"flights", "flows", b"flows", "last", b"last", "program", b"program", "request_id", b"request_id", "settings", b"settings", "validate_only", b"validate_only"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -471,10 +483,13 @@ class ListCapacitiesRequest(_message.Message):
     PLAN_FIELD_NUMBER: _builtins.int
     PAGE_SIZE_FIELD_NUMBER: _builtins.int
     PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    AS_RATES_FIELD_NUMBER: _builtins.int
     page_size: _builtins.int
     """The most to send. The default and the limit are 5,000."""
     page_token: _builtins.str
     """The `next_page_token` of the page before. All pages come from one revision."""
+    as_rates: _builtins.bool
+    """Send a rate that was spread over many periods as one row with `per_minutes`."""
     @_builtins.property
     def plan(self) -> _plan_pb2.PlanSelector:
         """The program, and which of its plans."""
@@ -485,10 +500,11 @@ class ListCapacitiesRequest(_message.Message):
         plan: _plan_pb2.PlanSelector | None = ...,
         page_size: _builtins.int = ...,
         page_token: _builtins.str = ...,
+        as_rates: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["plan", b"plan"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["page_size", b"page_size", "page_token", b"page_token", "plan", b"plan"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["as_rates", b"as_rates", "page_size", b"page_size", "page_token", b"page_token", "plan", b"plan"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -26,25 +26,29 @@ from google.protobuf import duration_pb2 as google_dot_protobuf_dot_duration__pb
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n fairsky_client/v1/scenario.proto\x12\nfairsky.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\xb1\x02\n\x10ScenarioSettings\x12)\n\x05start\x18\x01 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12)\n\x06period\x18\x02 \x01(\x0b\x32\x19.google.protobuf.Duration\x12,\n\tmax_delay\x18\x03 \x01(\x0b\x32\x19.google.protobuf.Duration\x12\x1a\n\rairborne_cost\x18\x04 \x01(\x01H\x00\x88\x01\x01\x12\x14\n\x07\x65psilon\x18\x05 \x01(\x01H\x01\x88\x01\x01\x12\x1e\n\x11\x63\x61ncellation_cost\x18\x06 \x01(\x01H\x02\x88\x01\x01\x12\x13\n\x0b\x64\x65scription\x18\x07 \x01(\tB\x10\n\x0e_airborne_costB\n\n\x08_epsilonB\x14\n\x12_cancellation_cost\"\x95\x03\n\x06\x46light\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0f\n\x07\x61irline\x18\x02 \x01(\t\x12\x0e\n\x06origin\x18\x03 \x01(\t\x12\x13\n\x0b\x64\x65stination\x18\x04 \x01(\t\x12-\n\tdeparture\x18\x05 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12+\n\x07\x61rrival\x18\x06 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x10\n\x08previous\x18\x07 \x01(\t\x12-\n\nturnaround\x18\x08 \x01(\x0b\x32\x19.google.protobuf.Duration\x12&\n\x05route\x18\t \x03(\x0b\x32\x17.fairsky.v1.SectorEntry\x12\x13\n\x06weight\x18\n \x01(\x01H\x00\x88\x01\x01\x12\x1e\n\x11\x63\x61ncellation_cost\x18\x0b \x01(\x01H\x01\x88\x01\x01\x12,\n\x08\x65\x61rliest\x18\x0c \x01(\x0b\x32\x1a.google.protobuf.TimestampB\t\n\x07_weightB\x14\n\x12_cancellation_cost\"G\n\x0bSectorEntry\x12\x0e\n\x06sector\x18\x01 \x01(\t\x12(\n\x05\x61\x66ter\x18\x02 \x01(\x0b\x32\x19.google.protobuf.Duration\"\xaa\x01\n\x08\x43\x61pacity\x12\x10\n\x08resource\x18\x01 \x01(\t\x12&\n\x04kind\x18\x02 \x01(\x0e\x32\x18.fairsky.v1.ResourceKind\x12)\n\x05start\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\'\n\x03\x65nd\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x10\n\x08\x63\x61pacity\x18\x05 \x01(\x05\"W\n\x0cRestrictions\x12\x0f\n\x07restore\x18\x01 \x01(\x08\x12(\n\ncapacities\x18\x02 \x03(\x0b\x32\x14.fairsky.v1.Capacity\x12\x0c\n\x04\x63uts\x18\x03 \x03(\t\"\'\n\tFileChunk\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0c\n\x04\x64\x61ta\x18\x02 \x01(\x0c*\x98\x01\n\x0cResourceKind\x12\x1d\n\x19RESOURCE_KIND_UNSPECIFIED\x10\x00\x12\x19\n\x15RESOURCE_KIND_ARRIVAL\x10\x01\x12\x1b\n\x17RESOURCE_KIND_DEPARTURE\x10\x02\x12\x18\n\x14RESOURCE_KIND_SECTOR\x10\x03\x12\x17\n\x13RESOURCE_KIND_ENTRY\x10\x04\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n fairsky_client/v1/scenario.proto\x12\nfairsky.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\xb1\x02\n\x10ScenarioSettings\x12)\n\x05start\x18\x01 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12)\n\x06period\x18\x02 \x01(\x0b\x32\x19.google.protobuf.Duration\x12,\n\tmax_delay\x18\x03 \x01(\x0b\x32\x19.google.protobuf.Duration\x12\x1a\n\rairborne_cost\x18\x04 \x01(\x01H\x00\x88\x01\x01\x12\x14\n\x07\x65psilon\x18\x05 \x01(\x01H\x01\x88\x01\x01\x12\x1e\n\x11\x63\x61ncellation_cost\x18\x06 \x01(\x01H\x02\x88\x01\x01\x12\x13\n\x0b\x64\x65scription\x18\x07 \x01(\tB\x10\n\x0e_airborne_costB\n\n\x08_epsilonB\x14\n\x12_cancellation_cost\"\xc0\x03\n\x06\x46light\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0f\n\x07\x61irline\x18\x02 \x01(\t\x12\x0e\n\x06origin\x18\x03 \x01(\t\x12\x13\n\x0b\x64\x65stination\x18\x04 \x01(\t\x12-\n\tdeparture\x18\x05 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12+\n\x07\x61rrival\x18\x06 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x10\n\x08previous\x18\x07 \x01(\t\x12-\n\nturnaround\x18\x08 \x01(\x0b\x32\x19.google.protobuf.Duration\x12&\n\x05route\x18\t \x03(\x0b\x32\x17.fairsky.v1.SectorEntry\x12\x13\n\x06weight\x18\n \x01(\x01H\x00\x88\x01\x01\x12\x1e\n\x11\x63\x61ncellation_cost\x18\x0b \x01(\x01H\x01\x88\x01\x01\x12,\n\x08\x65\x61rliest\x18\x0c \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12)\n\ndelay_cost\x18\r \x03(\x0b\x32\x15.fairsky.v1.CostPointB\t\n\x07_weightB\x14\n\x12_cancellation_cost\"*\n\tCostPoint\x12\x0f\n\x07minutes\x18\x01 \x01(\x01\x12\x0c\n\x04\x63ost\x18\x02 \x01(\x01\"M\n\x04\x46low\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0f\n\x07origins\x18\x02 \x03(\t\x12\x14\n\x0c\x64\x65stinations\x18\x03 \x03(\t\x12\x10\n\x08\x61irlines\x18\x04 \x03(\t\"G\n\x0bSectorEntry\x12\x0e\n\x06sector\x18\x01 \x01(\t\x12(\n\x05\x61\x66ter\x18\x02 \x01(\x0b\x32\x19.google.protobuf.Duration\"\xd4\x01\n\x08\x43\x61pacity\x12\x10\n\x08resource\x18\x01 \x01(\t\x12&\n\x04kind\x18\x02 \x01(\x0e\x32\x18.fairsky.v1.ResourceKind\x12)\n\x05start\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\'\n\x03\x65nd\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x10\n\x08\x63\x61pacity\x18\x05 \x01(\x05\x12\x18\n\x0bper_minutes\x18\x06 \x01(\x05H\x00\x88\x01\x01\x42\x0e\n\x0c_per_minutes\"\x86\x01\n\x0cRestrictions\x12\x0f\n\x07restore\x18\x01 \x01(\x08\x12(\n\ncapacities\x18\x02 \x03(\x0b\x32\x14.fairsky.v1.Capacity\x12\x0c\n\x04\x63uts\x18\x03 \x03(\t\x12\x1f\n\x05\x66lows\x18\x04 \x03(\x0b\x32\x10.fairsky.v1.Flow\x12\x0c\n\x04zone\x18\x05 \x01(\t\"\'\n\tFileChunk\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0c\n\x04\x64\x61ta\x18\x02 \x01(\x0c*\x98\x01\n\x0cResourceKind\x12\x1d\n\x19RESOURCE_KIND_UNSPECIFIED\x10\x00\x12\x19\n\x15RESOURCE_KIND_ARRIVAL\x10\x01\x12\x1b\n\x17RESOURCE_KIND_DEPARTURE\x10\x02\x12\x18\n\x14RESOURCE_KIND_SECTOR\x10\x03\x12\x17\n\x13RESOURCE_KIND_ENTRY\x10\x04\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'fairsky_client.v1.scenario_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_RESOURCEKIND']._serialized_start=1206
-  _globals['_RESOURCEKIND']._serialized_end=1358
+  _globals['_RESOURCEKIND']._serialized_start=1462
+  _globals['_RESOURCEKIND']._serialized_end=1614
   _globals['_SCENARIOSETTINGS']._serialized_start=114
   _globals['_SCENARIOSETTINGS']._serialized_end=419
   _globals['_FLIGHT']._serialized_start=422
-  _globals['_FLIGHT']._serialized_end=827
-  _globals['_SECTORENTRY']._serialized_start=829
-  _globals['_SECTORENTRY']._serialized_end=900
-  _globals['_CAPACITY']._serialized_start=903
-  _globals['_CAPACITY']._serialized_end=1073
-  _globals['_RESTRICTIONS']._serialized_start=1075
-  _globals['_RESTRICTIONS']._serialized_end=1162
-  _globals['_FILECHUNK']._serialized_start=1164
-  _globals['_FILECHUNK']._serialized_end=1203
+  _globals['_FLIGHT']._serialized_end=870
+  _globals['_COSTPOINT']._serialized_start=872
+  _globals['_COSTPOINT']._serialized_end=914
+  _globals['_FLOW']._serialized_start=916
+  _globals['_FLOW']._serialized_end=993
+  _globals['_SECTORENTRY']._serialized_start=995
+  _globals['_SECTORENTRY']._serialized_end=1066
+  _globals['_CAPACITY']._serialized_start=1069
+  _globals['_CAPACITY']._serialized_end=1281
+  _globals['_RESTRICTIONS']._serialized_start=1284
+  _globals['_RESTRICTIONS']._serialized_end=1418
+  _globals['_FILECHUNK']._serialized_start=1420
+  _globals['_FILECHUNK']._serialized_end=1459
 # @@protoc_insertion_point(module_scope)

@@ -134,6 +134,7 @@ class Flight(_message.Message):
     WEIGHT_FIELD_NUMBER: _builtins.int
     CANCELLATION_COST_FIELD_NUMBER: _builtins.int
     EARLIEST_FIELD_NUMBER: _builtins.int
+    DELAY_COST_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """Its name, unique in the program."""
     airline: _builtins.str
@@ -168,6 +169,10 @@ class Flight(_message.Message):
     def earliest(self) -> _timestamp_pb2.Timestamp:
         """The earliest landing that its airline has reported."""
 
+    @_builtins.property
+    def delay_cost(self) -> _containers.RepeatedCompositeFieldContainer[Global___CostPoint]:
+        """Its airline's own cost of landing late, in the place of the scenario's. Hidden from rivals."""
+
     def __init__(
         self,
         *,
@@ -183,10 +188,11 @@ class Flight(_message.Message):
         weight: _builtins.float | None = ...,
         cancellation_cost: _builtins.float | None = ...,
         earliest: _timestamp_pb2.Timestamp | None = ...,
+        delay_cost: _abc.Iterable[Global___CostPoint] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_cancellation_cost", b"_cancellation_cost", "_weight", b"_weight", "arrival", b"arrival", "cancellation_cost", b"cancellation_cost", "departure", b"departure", "earliest", b"earliest", "turnaround", b"turnaround", "weight", b"weight"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_cancellation_cost", b"_cancellation_cost", "_weight", b"_weight", "airline", b"airline", "arrival", b"arrival", "cancellation_cost", b"cancellation_cost", "departure", b"departure", "destination", b"destination", "earliest", b"earliest", "name", b"name", "origin", b"origin", "previous", b"previous", "route", b"route", "turnaround", b"turnaround", "weight", b"weight"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_cancellation_cost", b"_cancellation_cost", "_weight", b"_weight", "airline", b"airline", "arrival", b"arrival", "cancellation_cost", b"cancellation_cost", "delay_cost", b"delay_cost", "departure", b"departure", "destination", b"destination", "earliest", b"earliest", "name", b"name", "origin", b"origin", "previous", b"previous", "route", b"route", "turnaround", b"turnaround", "weight", b"weight"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__cancellation_cost: _TypeAlias = _typing.Literal["cancellation_cost"]  # noqa: Y015
     _WhichOneofArgType__cancellation_cost: _TypeAlias = _typing.Literal["_cancellation_cost", b"_cancellation_cost"]  # noqa: Y015
@@ -198,6 +204,76 @@ class Flight(_message.Message):
     def WhichOneof(self, oneof_group: _WhichOneofArgType__weight) -> _WhichOneofReturnType__weight | None: ...
 
 Global___Flight: _TypeAlias = Flight  # noqa: Y015
+
+@_typing.final
+class CostPoint(_message.Message):
+    """A point of a cost curve, which runs straight from no cost through its points, and on at the last slope. A repeated
+    minute is a jump, and that minute itself has the cost before it.
+    """
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    MINUTES_FIELD_NUMBER: _builtins.int
+    COST_FIELD_NUMBER: _builtins.int
+    minutes: _builtins.float
+    """How late the flight lands."""
+    cost: _builtins.float
+    """What that costs."""
+    def __init__(
+        self,
+        *,
+        minutes: _builtins.float = ...,
+        cost: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["cost", b"cost", "minutes", b"minutes"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___CostPoint: _TypeAlias = CostPoint  # noqa: Y015
+
+@_typing.final
+class Flow(_message.Message):
+    """A group of flights that a departure or arrival capacity may name, as in a ground stop. Each list holds codes or
+    shell patterns such as `EG*`, and an empty one means all.
+    """
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    ORIGINS_FIELD_NUMBER: _builtins.int
+    DESTINATIONS_FIELD_NUMBER: _builtins.int
+    AIRLINES_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    """Its name, which is not that of an airport."""
+    @_builtins.property
+    def origins(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Where its flights take off."""
+
+    @_builtins.property
+    def destinations(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Where they land."""
+
+    @_builtins.property
+    def airlines(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Who flies them."""
+
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        origins: _abc.Iterable[_builtins.str] | None = ...,
+        destinations: _abc.Iterable[_builtins.str] | None = ...,
+        airlines: _abc.Iterable[_builtins.str] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["airlines", b"airlines", "destinations", b"destinations", "name", b"name", "origins", b"origins"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Flow: _TypeAlias = Flow  # noqa: Y015
 
 @_typing.final
 class SectorEntry(_message.Message):
@@ -229,7 +305,9 @@ Global___SectorEntry: _TypeAlias = SectorEntry  # noqa: Y015
 
 @_typing.final
 class Capacity(_message.Message):
-    """How many flights a resource takes in each period of `[start, end)`. A later row overrides an earlier one."""
+    """How many flights a resource takes in each period of `[start, end)`. A later row overrides an earlier one.
+    A capacity of 0 closes every period that it touches, and keeps the minute at which it begins.
+    """
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -238,12 +316,15 @@ class Capacity(_message.Message):
     START_FIELD_NUMBER: _builtins.int
     END_FIELD_NUMBER: _builtins.int
     CAPACITY_FIELD_NUMBER: _builtins.int
+    PER_MINUTES_FIELD_NUMBER: _builtins.int
     resource: _builtins.str
-    """The airport or sector."""
+    """The airport, sector or flow."""
     kind: Global___ResourceKind.ValueType
     """What is limited."""
     capacity: _builtins.int
     """Flights per period."""
+    per_minutes: _builtins.int
+    """Makes `capacity` a rate: so many flights in so many minutes, spread evenly from `start`."""
     @_builtins.property
     def start(self) -> _timestamp_pb2.Timestamp:
         """When the limit begins."""
@@ -260,12 +341,15 @@ class Capacity(_message.Message):
         start: _timestamp_pb2.Timestamp | None = ...,
         end: _timestamp_pb2.Timestamp | None = ...,
         capacity: _builtins.int = ...,
+        per_minutes: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["end", b"end", "start", b"start"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_per_minutes", b"_per_minutes", "end", b"end", "per_minutes", b"per_minutes", "start", b"start"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["capacity", b"capacity", "end", b"end", "kind", b"kind", "resource", b"resource", "start", b"start"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_per_minutes", b"_per_minutes", "capacity", b"capacity", "end", b"end", "kind", b"kind", "per_minutes", b"per_minutes", "resource", b"resource", "start", b"start"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__per_minutes: _TypeAlias = _typing.Literal["per_minutes"]  # noqa: Y015
+    _WhichOneofArgType__per_minutes: _TypeAlias = _typing.Literal["_per_minutes", b"_per_minutes"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__per_minutes) -> _WhichOneofReturnType__per_minutes | None: ...
 
 Global___Capacity: _TypeAlias = Capacity  # noqa: Y015
 
@@ -278,15 +362,25 @@ class Restrictions(_message.Message):
     RESTORE_FIELD_NUMBER: _builtins.int
     CAPACITIES_FIELD_NUMBER: _builtins.int
     CUTS_FIELD_NUMBER: _builtins.int
+    FLOWS_FIELD_NUMBER: _builtins.int
+    ZONE_FIELD_NUMBER: _builtins.int
     restore: _builtins.bool
     """Begin from the capacities that the program was created with, which lifts all later restrictions."""
+    zone: _builtins.str
+    """The clock of the times in `cuts`: `UTC`, which is the default, `local` for the airport's own, or a name such as
+    `America/Chicago`.
+    """
     @_builtins.property
     def capacities(self) -> _containers.RepeatedCompositeFieldContainer[Global___Capacity]:
         """Rows to lay over the capacities."""
 
     @_builtins.property
     def cuts(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
-        """Cuts such as `ORD:arrival=60%@18:00/4h`."""
+        """Cuts such as `ORD:arrival=60%@18:00/4h` or `EWR:arrival=30/h@14:00-21:00`."""
+
+    @_builtins.property
+    def flows(self) -> _containers.RepeatedCompositeFieldContainer[Global___Flow]:
+        """Flows for `capacities` and `cuts` to name. They come before both, and each takes the place of its namesake."""
 
     def __init__(
         self,
@@ -294,10 +388,12 @@ class Restrictions(_message.Message):
         restore: _builtins.bool = ...,
         capacities: _abc.Iterable[Global___Capacity] | None = ...,
         cuts: _abc.Iterable[_builtins.str] | None = ...,
+        flows: _abc.Iterable[Global___Flow] | None = ...,
+        zone: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["capacities", b"capacities", "cuts", b"cuts", "restore", b"restore"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["capacities", b"capacities", "cuts", b"cuts", "flows", b"flows", "restore", b"restore", "zone", b"zone"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -5,6 +5,7 @@ isort:skip_file
 
 from collections import abc as _abc
 from fairsky_client.v1 import plan_pb2 as _plan_pb2
+from fairsky_client.v1 import scenario_pb2 as _scenario_pb2
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from google.protobuf import timestamp_pb2 as _timestamp_pb2
@@ -440,3 +441,97 @@ class HoldSlotResponse(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___HoldSlotResponse: _TypeAlias = HoldSlotResponse  # noqa: Y015
+
+@_typing.final
+class FlightCost(_message.Message):
+    """What landing late costs one flight."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    FLIGHT_FIELD_NUMBER: _builtins.int
+    DELAY_COST_FIELD_NUMBER: _builtins.int
+    flight: _builtins.str
+    """The flight."""
+    @_builtins.property
+    def delay_cost(self) -> _containers.RepeatedCompositeFieldContainer[_scenario_pb2.CostPoint]:
+        """Its curve. With no points, it has the scenario's cost again."""
+
+    def __init__(
+        self,
+        *,
+        flight: _builtins.str = ...,
+        delay_cost: _abc.Iterable[_scenario_pb2.CostPoint] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["delay_cost", b"delay_cost", "flight", b"flight"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___FlightCost: _TypeAlias = FlightCost  # noqa: Y015
+
+@_typing.final
+class SetDelayCostsRequest(_message.Message):
+    """An airline's own cost curves."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    PROGRAM_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    OPTIONS_FIELD_NUMBER: _builtins.int
+    COSTS_FIELD_NUMBER: _builtins.int
+    program: _builtins.str
+    """The program."""
+    request_id: _builtins.str
+    """Makes a retry act once."""
+    @_builtins.property
+    def options(self) -> _plan_pb2.ChangeOptions:
+        """A revision to check against, or a dry run."""
+
+    @_builtins.property
+    def costs(self) -> _containers.RepeatedCompositeFieldContainer[Global___FlightCost]:
+        """The curves. Other flights keep theirs."""
+
+    def __init__(
+        self,
+        *,
+        program: _builtins.str = ...,
+        request_id: _builtins.str = ...,
+        options: _plan_pb2.ChangeOptions | None = ...,
+        costs: _abc.Iterable[Global___FlightCost] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["options", b"options"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["costs", b"costs", "options", b"options", "program", b"program", "request_id", b"request_id"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___SetDelayCostsRequest: _TypeAlias = SetDelayCostsRequest  # noqa: Y015
+
+@_typing.final
+class SetDelayCostsResponse(_message.Message):
+    """What `SetDelayCosts` did."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    REVISION_FIELD_NUMBER: _builtins.int
+    EVENT_FIELD_NUMBER: _builtins.int
+    revision: _builtins.int
+    """The program's revision."""
+    @_builtins.property
+    def event(self) -> _plan_pb2.Event:
+        """The change, unless nothing changed. It names no flight."""
+
+    def __init__(
+        self,
+        *,
+        revision: _builtins.int = ...,
+        event: _plan_pb2.Event | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["event", b"event"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["event", b"event", "revision", b"revision"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___SetDelayCostsResponse: _TypeAlias = SetDelayCostsResponse  # noqa: Y015

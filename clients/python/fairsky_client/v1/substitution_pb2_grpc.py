@@ -60,6 +60,11 @@ class SubstitutionServiceStub(object):
                 request_serializer=fairsky__client_dot_v1_dot_substitution__pb2.HoldSlotRequest.SerializeToString,
                 response_deserializer=fairsky__client_dot_v1_dot_substitution__pb2.HoldSlotResponse.FromString,
                 _registered_method=True)
+        self.SetDelayCosts = channel.unary_unary(
+                '/fairsky.v1.SubstitutionService/SetDelayCosts',
+                request_serializer=fairsky__client_dot_v1_dot_substitution__pb2.SetDelayCostsRequest.SerializeToString,
+                response_deserializer=fairsky__client_dot_v1_dot_substitution__pb2.SetDelayCostsResponse.FromString,
+                _registered_method=True)
 
 
 class SubstitutionServiceServicer(object):
@@ -101,6 +106,13 @@ class SubstitutionServiceServicer(object):
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def SetDelayCosts(self, request, context):
+        """Says what delay costs the airline's flights. Nothing moves, and later solves weigh it. Rivals never see it.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_SubstitutionServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -128,6 +140,11 @@ def add_SubstitutionServiceServicer_to_server(servicer, server):
                     servicer.HoldSlot,
                     request_deserializer=fairsky__client_dot_v1_dot_substitution__pb2.HoldSlotRequest.FromString,
                     response_serializer=fairsky__client_dot_v1_dot_substitution__pb2.HoldSlotResponse.SerializeToString,
+            ),
+            'SetDelayCosts': grpc.unary_unary_rpc_method_handler(
+                    servicer.SetDelayCosts,
+                    request_deserializer=fairsky__client_dot_v1_dot_substitution__pb2.SetDelayCostsRequest.FromString,
+                    response_serializer=fairsky__client_dot_v1_dot_substitution__pb2.SetDelayCostsResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -266,6 +283,33 @@ class SubstitutionService(object):
             '/fairsky.v1.SubstitutionService/HoldSlot',
             fairsky__client_dot_v1_dot_substitution__pb2.HoldSlotRequest.SerializeToString,
             fairsky__client_dot_v1_dot_substitution__pb2.HoldSlotResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def SetDelayCosts(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/fairsky.v1.SubstitutionService/SetDelayCosts',
+            fairsky__client_dot_v1_dot_substitution__pb2.SetDelayCostsRequest.SerializeToString,
+            fairsky__client_dot_v1_dot_substitution__pb2.SetDelayCostsResponse.FromString,
             options,
             channel_credentials,
             insecure,

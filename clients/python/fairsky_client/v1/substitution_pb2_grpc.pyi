@@ -43,6 +43,8 @@ class SubstitutionServiceStub:
     """Moves flights among the slots that the airline owns."""
     HoldSlot: _grpc.UnaryUnaryMultiCallable[_substitution_pb2.HoldSlotRequest, _substitution_pb2.HoldSlotResponse]
     """Holds an open slot back from compression, or releases it."""
+    SetDelayCosts: _grpc.UnaryUnaryMultiCallable[_substitution_pb2.SetDelayCostsRequest, _substitution_pb2.SetDelayCostsResponse]
+    """Says what delay costs the airline's flights. Nothing moves, and later solves weigh it. Rivals never see it."""
 
 @_typing.type_check_only
 class SubstitutionServiceAsyncStub(SubstitutionServiceStub):
@@ -59,6 +61,8 @@ class SubstitutionServiceAsyncStub(SubstitutionServiceStub):
     """Moves flights among the slots that the airline owns."""
     HoldSlot: _aio.UnaryUnaryMultiCallable[_substitution_pb2.HoldSlotRequest, _substitution_pb2.HoldSlotResponse]  # type: ignore[assignment]
     """Holds an open slot back from compression, or releases it."""
+    SetDelayCosts: _aio.UnaryUnaryMultiCallable[_substitution_pb2.SetDelayCostsRequest, _substitution_pb2.SetDelayCostsResponse]  # type: ignore[assignment]
+    """Says what delay costs the airline's flights. Nothing moves, and later solves weigh it. Rivals never see it."""
 
 class SubstitutionServiceServicer(metaclass=_abc_1.ABCMeta):
     """An airline changes its own flights and slots. Each call succeeds or fails whole. For airlines only."""
@@ -102,5 +106,13 @@ class SubstitutionServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _ServicerContext,
     ) -> _typing.Union[_substitution_pb2.HoldSlotResponse, _abc.Awaitable[_substitution_pb2.HoldSlotResponse]]:
         """Holds an open slot back from compression, or releases it."""
+
+    @_abc_1.abstractmethod
+    def SetDelayCosts(
+        self,
+        request: _substitution_pb2.SetDelayCostsRequest,
+        context: _ServicerContext,
+    ) -> _typing.Union[_substitution_pb2.SetDelayCostsResponse, _abc.Awaitable[_substitution_pb2.SetDelayCostsResponse]]:
+        """Says what delay costs the airline's flights. Nothing moves, and later solves weigh it. Rivals never see it."""
 
 def add_SubstitutionServiceServicer_to_server(servicer: SubstitutionServiceServicer, server: _typing.Union[_grpc.Server, _aio.Server]) -> None: ...

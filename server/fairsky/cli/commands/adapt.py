@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 import fairsky
-from fairsky.cli import console, options
+from fairsky.cli import console, options, restrictions
 from fairsky.options import declared
 
 
@@ -23,7 +23,7 @@ def command(scenario: Path, out: Path, weather: Path, time_limit: float, **choic
     from fairsky.stages.adapt import MOST_BRANCHES
 
     check_output(out, ["policy.json", "summary.json"])
-    day = fairsky.load(scenario)
+    day, choices = restrictions.restricted(fairsky.load(scenario), choices)
     fronts = fairsky.load_weather(weather)
     plans = 2 + min(Forecast(fronts, day).count, MOST_BRANCHES) * (choices["policy"] == "tree")
     with console.solving(time_limit, len(day.flights) * plans) as control:

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 import fairsky
-from fairsky.cli import options, practice
+from fairsky.cli import options, practice, restrictions
 
 
 @click.command()
@@ -18,4 +18,5 @@ def command(scenario: Path, plan_file: Path, changes: Path, out: Path, **choices
     """Apply cancellations and earliest times, and leave the slots open."""
 
     plan = practice.plan_in_force(scenario, plan_file, out)
+    choices = restrictions.timed(plan, choices)
     practice.deliver(fairsky.apply_changes(plan, fairsky.load_changes(changes, plan.scenario), **choices), out)

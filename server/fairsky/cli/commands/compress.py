@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 import fairsky
-from fairsky.cli import options, practice
+from fairsky.cli import options, practice, restrictions
 from fairsky.options import declared
 
 
@@ -18,6 +18,7 @@ def command(scenario: Path, plan_file: Path, changes: Path | None, out: Path, **
     """Apply the airlines' changes, and fill the open slots, owner first."""
 
     plan = practice.plan_in_force(scenario, plan_file, out)
+    choices = restrictions.timed(plan, choices)
     practice.deliver(
         fairsky.compress(plan, fairsky.load_changes(changes, plan.scenario) if changes else (), **choices), out
     )

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import fairsky
-from fairsky.cli import options
+from fairsky.cli import options, restrictions
 from fairsky.options import declared
 
 if TYPE_CHECKING:
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 @click.argument("plan_file", metavar="[PLAN.csv]", type=options.PATH, required=False)
 @click.argument("offers", type=options.PATH, required=False)
 @click.option("--out", required=True, type=options.PATH, metavar="FILE", help="The .mps or .lp file to write.")
-@options.takes(declared.FAIRNESS, *declared.ORDER, declared.CUTS, declared.CONNECTIONS, declared.WEATHER)
+@options.takes(declared.FAIRNESS, *declared.ORDER, *declared.RESTRICTIONS, declared.CONNECTIONS, declared.WEATHER)
 @options.takes(declared.TRADING_MODEL, declared.TRADING_OBJECTIVE)
 def command(
     scenario: Path,
@@ -54,6 +54,7 @@ def command(
 
 def _planning(day: "Scenario", weather: Path | None, **choices: Any) -> "Model":
 
+    day, choices = restrictions.restricted(day, choices)
     return fairsky.formulate(day, fairsky.load_weather(weather, day) if weather else None, **choices)
 
 

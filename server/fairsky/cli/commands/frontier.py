@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 import fairsky
-from fairsky.cli import console, options
+from fairsky.cli import console, options, restrictions
 from fairsky.cli.scheduler import scheduler, workers
 from fairsky.options import declared
 
@@ -25,7 +25,7 @@ def command(
     from fairsky.files.folder import check_output
 
     check_output(out, ["frontier.csv", "summary.json"])
-    day = fairsky.load(scenario)
+    day, choices = restrictions.restricted(fairsky.load(scenario), choices)
     plans = len(choices["weights"]) + 1 if choices["weights"] else choices["points"]
     with (
         fairsky.Executor(scheduler, workers) as executor,

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 import fairsky
-from fairsky.cli import console, options, practice
+from fairsky.cli import console, options, practice, restrictions
 from fairsky.options import declared
 
 
@@ -48,6 +48,7 @@ def command(
         plan = fairsky.load_plan(
             plan_file, None if plan_file.is_dir() or is_ours(plan_file) else policy.scenario, check=False
         )
+    choices = restrictions.timed(plan or policy.opening, choices)
     with console.solving(time_limit, len(policy.scenario.flights)) as control:
         result = fairsky.observe(policy, rates, plan=plan, **choices, **control)
     until = result.details["holds_until"]

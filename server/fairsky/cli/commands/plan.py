@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import fairsky
-from fairsky.cli import console, options, practice, scheduler
+from fairsky.cli import console, options, practice, restrictions, scheduler
 from fairsky.options import declared
 
 if TYPE_CHECKING:
@@ -35,7 +35,7 @@ def command(scenario: Path, out: Path, time_limit: float, **choices: Any) -> Non
     if sum(kind[name] is not None for name in ("weather", "extra_cost", "restarts")) > 1:
         raise click.UsageError("choose only one of --weather, --extra-cost and --restarts")
     check_output(out)
-    day = fairsky.load(scenario)
+    day, choices = restrictions.restricted(fairsky.load(scenario), choices)
     with _stage(day, **kind) as stage, console.solving(time_limit, len(day.flights)) as control:
         result = stage(**choices, **control)
     practice.deliver(result, out)

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 import fairsky
-from fairsky.cli import options, practice
+from fairsky.cli import options, practice, restrictions
 from fairsky.options import declared
 
 
@@ -17,4 +17,5 @@ from fairsky.options import declared
 def command(scenario: Path, out: Path, **choices: Any) -> None:
     """Ration capacity by schedule, the stand-in for today's practice."""
 
-    practice.deliver(fairsky.rbs(fairsky.load(scenario), **choices), out)
+    day, choices = restrictions.restricted(fairsky.load(scenario), choices)
+    practice.deliver(fairsky.rbs(day, **choices), out)

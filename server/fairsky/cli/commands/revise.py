@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 import fairsky
-from fairsky.cli import console, options, practice
+from fairsky.cli import console, options, practice, restrictions
 from fairsky.options import declared
 
 
@@ -26,6 +26,7 @@ def command(
     check_output(out)
     day = fairsky.load(scenario)
     plan = fairsky.load_plan(plan_file, fairsky.load(previous) if previous else None, check=False)
+    day, choices = restrictions.restricted(day, choices, plan)
     with console.solving(time_limit, len(day.flights)) as control:
         result = fairsky.revise(plan, day, **choices, **control)
     before, after = plan.scenario.capacities, result.plan.scenario.capacities

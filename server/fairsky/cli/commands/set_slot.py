@@ -2,19 +2,25 @@
 
 from datetime import datetime
 from pathlib import Path
+from typing import Any
 
 import click
 
 import fairsky
-from fairsky.cli import options, practice
+from fairsky.cli import clocks, options, practice, values
+from fairsky.domain.day.change import unknown_flight
+from fairsky.domain.errors import Fault, InputError
 
 
 @click.command()
 @practice.arguments
 @click.argument("flight")
-@click.argument("time", type=options.TIME)
+@click.argument("time", type=values.CLOCK_TIME)
 @options.now
-def command(scenario: Path, plan_file: Path, flight: str, time: datetime, now: datetime | None, out: Path) -> None:
-    """Land a flight at a time chosen by hand, and freeze it there."""
-
-    practice.deliver(fairsky.set_slot(practice.plan_in_force(scenario, plan_file, out), flight, time, now=now), out)
+def command(scenario: Path, plan_file: Path, flight: str, time: datetime, out: Path, **choices: Any) -> None:
+    """Land a flight at a time chosen by hand, and freeze it there. Local times are those of its destination."""
+    plan = practice.plan_in_force(scenario, plan_file, out)
+    if flight not in plan.scenario.by_name:
+        raise InputError(Fault(unknown_flight(plan.scenario, flight), field="flight"))
+    choices = clocks.in_utc({"time": time, **choices}, lambda: [plan.scenario.by_name[flight].destination])
+    practice.deliver(fairsky.set_slot(plan, flight, **choices), out)

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 import fairsky
-from fairsky.cli import options, practice, values
+from fairsky.cli import options, practice, restrictions, values
 
 
 @click.command()
@@ -23,4 +23,5 @@ def command(
     if bool(slots) == bool(pair):
         raise click.UsageError("give either FLIGHT=SLOT or --swap")
     plan = practice.plan_in_force(scenario, plan_file, out)
+    choices = restrictions.timed(plan, choices)
     practice.deliver(fairsky.swap(plan, *pair, **choices) if pair else fairsky.substitute(plan, slots, **choices), out)

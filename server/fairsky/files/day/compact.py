@@ -19,8 +19,13 @@ class Stretch(NamedTuple):
     per_minutes: int | None = None
 
 
-def stretches(capacities: Capacities, resource: Resource, period_minutes: int) -> Iterator[Stretch]:
-    """A resource's capacities in order. A closure that begins within a period also begins a stretch."""
+def stretches(
+    capacities: Capacities, resource: Resource, period_minutes: int, *, join: bool = True
+) -> Iterator[Stretch]:
+    """A resource's capacities in order, with spread rates joined unless told.
+
+    A closure that begins within a period also begins a stretch.
+    """
     onsets = sorted(period for closed, period in capacities.onsets if closed == resource)
     rates = capacities.rates[resource]
     done = rates[0].start if rates else 0
@@ -28,7 +33,7 @@ def stretches(capacities: Capacities, resource: Resource, period_minutes: int) -
         while (start := max(done, rate.start)) < rate.end:
             stop = next((period for period in onsets if period > start), rates[-1].end)
             stretch = Stretch(start, min(rate.end, stop), rate.capacity)
-            if rate.capacity and _alternates(rates[index : index + _LEAST_CHANGES + 1]):
+            if join and rate.capacity and _alternates(rates[index : index + _LEAST_CHANGES + 1]):
                 stretch = _longest_rate(capacities, resource, range(start, stop), period_minutes) or stretch
             yield stretch
             done = stretch.end

@@ -10,7 +10,7 @@ from itertools import starmap
 from pathlib import Path
 from typing import Any
 
-from fairsky.domain.day.curve import curve_text
+from fairsky.domain.day.curve import Curve, curve_text
 from fairsky.domain.day.flight import Flight, flight_faults
 from fairsky.domain.day.limits import MAX_FLIGHTS
 from fairsky.domain.day.scenario import Scenario
@@ -77,8 +77,13 @@ def _flight(row: Row, step: Callable[[str], tuple[str, int]]) -> Flight:
         row.number("weight") if row.get("weight") else 1.0,
         row.number("cancellation_cost") if row.get("cancellation_cost") else None,
         row.time("earliest") if row.get("earliest") else None,
-        row.points("delay_cost", _CURVE) if row.get("delay_cost") else (),
+        read_curve(row),
     )
+
+
+def read_curve(row: Row) -> Curve:
+    """The points in a row's `delay_cost`, which may be none."""
+    return row.points("delay_cost", _CURVE) if row.get("delay_cost") else ()
 
 
 def _step(text: str) -> tuple[str, int]:

@@ -2,21 +2,26 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any, cast
 
 from grpc import StatusCode
 
-from fairsky.domain.day.change import Action, Change
-from fairsky.domain.day.flight import name_fault
+from fairsky.domain.day.change import Action, Change, OwnershipError, amended, unknown_flight
+from fairsky.domain.day.curve import curve_fault
+from fairsky.domain.day.flight import Flight, name_fault
+from fairsky.domain.day.scenario import Scenario
 from fairsky.domain.errors import Fault, InputError
 from fairsky.domain.plan.plan import Plan
+from fairsky.domain.results.result import Result
 from fairsky.service import views
 from fairsky.service.call import Call
+from fairsky.service.convert import read_curve
 from fairsky.service.errors import RefusalError, invalid
 from fairsky.service.fields import read_each, read_time, read_word
 from fairsky.service.rpc.reading import check_revision
 from fairsky.service.solving.lifecycle import RERUNS_BEFORE_HOLDING
-from fairsky.service.solving.orders import Solve, stage
+from fairsky.service.solving.orders import Order, stage
 from fairsky.service.storage import operations, programs
 from fairsky.service.storage.delta import between, pack, unpack
 from fairsky.service.storage.plans import Snapshot
@@ -66,6 +71,28 @@ def hold_slot(call: Call, request: pb.HoldSlotRequest) -> Any:
     )
 
 
+def set_delay_costs(call: Call, request: pb.SetDelayCostsRequest) -> Any:
+    """Give flights their airline's own cost curves. The public event does not even say which flights."""
+    costs = list(_some(request.costs, "costs"))
+
+    def price(plan: Plan) -> Result:
+        priced = read_each(costs, partial(_priced, plan.scenario, call.airline), "costs")
+        repriced = replace(plan, scenario=amended(plan.scenario, {flight.name: flight for flight in priced}))
+        return Result(repriced, "feasible", repriced.cost)
+
+    return _change(call, request, Order(price), "said what delay costs it", [cost.flight for cost in costs])
+
+
+def _priced(scenario: Scenario, airline: str, cost: pb.FlightCost) -> Flight:
+    if (flight := scenario.by_name.get(cost.flight)) is None:
+        raise invalid("flight", unknown_flight(scenario, cost.flight))
+    if flight.airline != airline:
+        raise OwnershipError(Fault(f"{flight.name} is not a flight of {airline}", field="flight"))
+    if cause := curve_fault(curve := read_curve(cost.delay_cost)):
+        raise invalid("delay_cost", f"the cost curve of {flight.name} {cause}")
+    return replace(flight, delay_cost=curve)
+
+
 def control_flight(call: Call, request: ControlFlightRequest) -> Any:
     """Set a flight's slot, or freeze or release it."""
     if request.HasField("frozen"):
@@ -90,7 +117,7 @@ def _amend(call: Call, request: Any, changes: list[Change]) -> Any:
 
 
 def _change(
-    call: Call, request: Any, change: Solve, deed: str, flights: Collection[str], slots: Collection[str] = ()
+    call: Call, request: Any, change: Order, deed: str, flights: Collection[str], slots: Collection[str] = ()
 ) -> Any:
     """Apply a change to the latest plan. If another revision gets in first, apply it to that one."""
     head = call.program(request.program)
@@ -100,7 +127,7 @@ def _change(
             before = call.planned(head := programs.latest(call.database, head.key))
             if base := request.options.base_revision:
                 _check_unchanged(call, head._replace(revision=before.revision), base, before.plan, flights, slots)
-            after = change(plan=before.plan).plan
+            after = change.run(plan=before.plan).plan
             try:
                 return _commit(call, head, before, after, deed, dry=request.options.validate_only)
             except StaleError:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import partial
+from itertools import islice
 from operator import attrgetter
 from typing import cast
 
@@ -15,7 +16,7 @@ from fairsky.domain.plan.plan import Plan
 from fairsky.domain.results.result import Result, Status
 from fairsky.service import views
 from fairsky.service.call import Call
-from fairsky.service.convert import capacity_message, settings_message
+from fairsky.service.convert import capacity_messages, flow_messages, settings_message
 from fairsky.service.errors import RefusalError, invalid
 from fairsky.service.fields import optional, read_struct, timestamp
 from fairsky.service.rpc.paging import Page
@@ -50,6 +51,7 @@ def program_message(head: Head, snapshot: Snapshot, viewer: str) -> pb.Program:
         flights=len(plan.scenario.flights),
         airlines=plan.scenario.by_airline,
         fairness=plan.settings.fairness,
+        flows=flow_messages(plan.scenario),
     )
     if plan.delays:
         message.totals.CopyFrom(snapshot.view("totals", lambda: views.totals(plan)))
@@ -95,9 +97,8 @@ def list_capacities(call: Call, request: pb.ListCapacitiesRequest) -> bytes:
     """A page of capacities."""
     page = Page.of(request)
     _, snapshot = _select(call, request.plan, page)
-    scenario = snapshot.plan.scenario
-    rows = sorted(scenario.capacities.rows())[page.start :]
-    entries = (pb.ListCapacitiesResponse(capacities=[capacity_message(scenario, *row)]) for row in rows)
+    rows = islice(capacity_messages(snapshot.plan.scenario, as_rates=request.as_rates), page.start, None)
+    entries = (pb.ListCapacitiesResponse(capacities=[row]) for row in rows)
     return page.fill((entry.SerializeToString() for entry in entries), call.reply_type, snapshot.revision)
 
 

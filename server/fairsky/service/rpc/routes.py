@@ -59,6 +59,7 @@ ROUTES = {
     "ApplyChanges": Route(_AIRLINE, changes.apply_changes),
     "SwapSlots": Route(_AIRLINE, changes.swap_slots),
     "HoldSlot": Route(_AIRLINE, changes.hold_slot),
+    "SetDelayCosts": Route(_AIRLINE, changes.set_delay_costs),
     "OpenRound": Route(_AUTHORITY, trading.open_round),
     "GetRound": Route(_BOTH, trading.get_round),
     "SubmitOffers": Route(_AIRLINE, trading.submit_offers),

@@ -36,14 +36,16 @@ def start(call: Call, request: Any) -> Any:
         policy = operations.of_program(call.database, head, request.policy).operation
         if policy.action != "PlanAdaptive" or not policy.results:
             raise RefusalError(StatusCode.FAILED_PRECONDITION, "that operation has made no policy", "policy")
-    ORDERS[call.action][1](request, Stored(plan, lambda: plans.at(head, 1).plan))
+    order = ORDERS[call.action][1](request, Stored(plan, lambda: plans.at(head, 1).plan))
 
     def queue(transaction: Transaction) -> Any:
         now = programs.latest(transaction, head.key, request.options.base_revision)
         check_room(call, transaction)
-        return call.reply_type(
-            operation=operations.add(transaction, now, call.action, request).operation, revision=now.revision
-        )
+        task = operations.add(transaction, now, call.action, request)
+        if order.understood:
+            task.operation.understood.extend(order.understood[:_MOST_LISTED])
+            operations.save(transaction, task)
+        return call.reply_type(operation=task.operation, revision=now.revision)
 
     return call.write(queue)
 
@@ -79,7 +81,7 @@ def list_operations(call: Call, request: pb.ListOperationsRequest) -> pb.ListOpe
     head = call.program(request.program)
     reply = pb.ListOperationsResponse(revision=head.revision)
     for operation in operations.newest(call.database, head.key, _MOST_LISTED):
-        for field in "results", "summary", "warnings":
+        for field in "results", "summary", "warnings", "understood":
             operation.ClearField(field)
         if operation.HasField("error"):
             operation.error.ClearField("details")

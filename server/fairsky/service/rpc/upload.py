@@ -23,8 +23,8 @@ from fairsky.service.storage.session import Transaction
 from fairsky_client.v1.plan_pb2 import EVENT_KIND_REVISION, Event
 from fairsky_client.v1.programs_pb2 import CreateProgramRequest, CreateProgramResponse
 
-_FILE = re.compile(r"scenario\.toml|(flights|capacities)(\.[a-z0-9]{1,4}){1,2}", re.IGNORECASE | re.ASCII)
-_MOST_FILES = 8
+_FILE = re.compile(r"scenario\.toml|(flights|capacities|flows)(\.[a-z0-9]{1,4}){1,2}", re.IGNORECASE | re.ASCII)
+_MOST_FILES, _MOST_CAUTIONS = 8, 20
 _READING = threading.Lock()  # catching warnings is not safe in two threads at once
 
 
@@ -73,21 +73,22 @@ def _gather(call: Call, parts: Iterator[CreateProgramRequest], folder: Path) -> 
         for chunk in part.files:
             names.add(chunk.name)
             if not _FILE.fullmatch(chunk.name) or len(names) > _MOST_FILES:
-                raise invalid("files", f"{chunk.name!r} is not scenario.toml, flights.csv or capacities.csv")
+                raise invalid("files", f"{chunk.name!r} is not scenario.toml, flights.csv, capacities.csv or flows.csv")
             with (folder / chunk.name).open("ab") as file:
                 file.write(chunk.data)
         part.ClearField("files")
         whole.MergeFrom(part)
         check_flights(call, len(whole.flights))
-    if names and (whole.flights or whole.capacities or whole.HasField("settings")):
-        raise invalid("files", "send either files, or settings, flights and capacities")
+    if names and (whole.flights or whole.capacities or whole.flows or whole.HasField("settings")):
+        raise invalid("files", "send either files, or settings, flights, capacities and flows")
     return whole
 
 
 def _read(whole: CreateProgramRequest, folder: Path) -> tuple[Scenario, list[str]]:
     if not any(folder.iterdir()):
-        scenario = read_scenario(whole.settings, whole.flights, whole.capacities)
-        return scenario, [str(fault) for fault in unused_resources(scenario.capacities.rows(), scenario)]
+        scenario = read_scenario(whole)
+        empty = [f"the flow {name} matches no flight" for name, flights in scenario.by_flow.items() if not flights]
+        return scenario, [*empty[:_MOST_CAUTIONS], *map(str, unused_resources(scenario.capacities.rates, scenario))]
     from fairsky.files.day.scenario import load
 
     with _READING, warnings.catch_warnings(record=True) as caught:

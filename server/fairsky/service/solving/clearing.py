@@ -12,13 +12,13 @@ from fairsky.options import declared
 from fairsky.service.convert import read_offer
 from fairsky.service.errors import blaming
 from fairsky.service.solving.options import read_options
-from fairsky.service.solving.orders import Solve, stage
+from fairsky.service.solving.orders import Order, stage
 from fairsky_client.v1 import trading_pb2
 
 _ACCOUNT = ("airline", "trades", "delay_minutes_before", "delay_minutes_after", "on_time_before", "on_time_after")
 
 
-def trading(rules: trading_pb2.TradingRules) -> Solve:
+def trading(rules: trading_pb2.TradingRules) -> Order:
     """The trading stage under some rules, which are checked here. It still needs `plan` and `offers`."""
     with blaming("rules"):
         choices = read_options(rules, declared.TRADING_RULES)
@@ -40,7 +40,7 @@ def clear(
             fates[offer.airline][offer.name] = trading_pb2.OFFER_STATE_LAPSED, faults[0].cause
         else:
             valid[str(len(valid))] = offer  # two airlines may use one name
-    result = trading(rules)(plan=plan, offers=[replace(offer, name=key) for key, offer in valid.items()], **control)
+    result = trading(rules).run(plan=plan, offers=[replace(offer, name=key) for key, offer in valid.items()], **control)
     declined = dict(_columns(result, "untraded", ("offer", "reason")))
     for key, offer in valid.items():
         state = trading_pb2.OFFER_STATE_DECLINED if key in declined else trading_pb2.OFFER_STATE_EXECUTED

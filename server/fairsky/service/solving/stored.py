@@ -3,13 +3,11 @@
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-from fairsky.domain.day.capacity import Rate, Resource
-from fairsky.domain.day.cut import with_cuts
 from fairsky.domain.day.scenario import Scenario
+from fairsky.domain.day.timed import TimedRate, laid_over
 from fairsky.domain.errors import InputError
 from fairsky.domain.plan.plan import Plan
-from fairsky.service.convert import read_rates, unused_resources
-from fairsky.service.errors import blaming
+from fairsky.service.convert import read_rates, unused_resources, with_flows
 from fairsky_client.v1 import scenario_pb2
 
 
@@ -26,18 +24,17 @@ class Stored(NamedTuple):
         return self.plan if self.plan.delays else None
 
 
-def restricted(restrictions: scenario_pb2.Restrictions, stored: Stored, day: Scenario | None = None) -> Scenario:
-    """The program's scenario, or else `day`, under some restrictions."""
-    scenario = day or stored.plan.scenario
-    capacities = (stored.first().scenario if restrictions.restore else scenario).capacities
-    scenario = scenario.with_capacities(capacities.overridden(known_rates(restrictions.capacities, scenario)))
-    with blaming("restrictions.cuts"):
-        return with_cuts(scenario, restrictions.cuts)
+def with_rows(restrictions: scenario_pb2.Restrictions, stored: Stored, day: Scenario | None = None) -> Scenario:
+    """The program's scenario, or else `day`, with the flows and the capacity rows of some restrictions."""
+    scenario = with_flows(day or stored.plan.scenario, restrictions.flows)
+    if restrictions.restore:
+        scenario = scenario.with_capacities(stored.first().scenario.capacities)
+    return scenario.with_capacities(laid_over(scenario, known_rates(restrictions.capacities, scenario)))
 
 
-def known_rates(rows: Iterable[scenario_pb2.Capacity], scenario: Scenario) -> list[tuple[Resource, Rate]]:
+def known_rates(rows: Iterable[scenario_pb2.Capacity], scenario: Scenario) -> list[TimedRate]:
     """Capacity rows. One on a misspelt resource would do nothing, so it is refused."""
-    rates = read_rates(rows, scenario)
-    if faults := unused_resources(rates, scenario, also=scenario.capacities.rates):
+    rates = read_rates(rows)
+    if faults := unused_resources((rate.resource for rate in rates), scenario, also=scenario.capacities.rates):
         raise InputError(*faults)
     return rates

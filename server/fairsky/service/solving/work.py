@@ -66,7 +66,7 @@ def work(assignment: Assignment, *, time_limit: float, progress: Any, stop: Any)
         else:
             kind, read = ORDERS[assignment.action]
             stored = Stored(plan, lambda: replay(None, [unpack(assignment.deltas[0])]), assignment.attached)
-            results, extra = _results(read(kind.FromString(assignment.request), stored)(**control), operation)
+            results, extra = _results(read(kind.FromString(assignment.request), stored).run(**control), operation)
     operation.warnings.extend(list(dict.fromkeys(str(w.message) for w in caught if w.category is InputWarning))[:50])
     proposals = []
     for position, result in enumerate(results):

@@ -10,7 +10,7 @@ from fairsky.cli import values
 from fairsky.cli.commands.remote import flags, output
 from fairsky.cli.commands.remote.session import connected, told
 from fairsky.cli.options import PATH, TIME
-from fairsky.domain.errors import InputError, suggestion
+from fairsky.domain.errors import Fault, InputError, suggestion
 
 if TYPE_CHECKING:
     from fairsky_client import Client
@@ -91,6 +91,27 @@ def hold(client: "Client", program: str, slot: str, **choices: Any) -> None:
 
 @click.command()
 @flags.program
+@click.argument("file", metavar="COSTS.csv", type=PATH)
+@flags.safeguards
+@connected
+def costs(client: "Client", program: str, file: Path, **choices: Any) -> None:
+    """Say what delay costs your flights. Later solves weigh it, and rivals never see it.
+
+    The columns are flight and delay_cost, which holds minutes:cost points such as `15:1 45:4 45:30`.
+    """
+    from fairsky.cli.commands.remote.inputs import read_costs
+
+    rows, curves = read_costs(file), {}
+    for row, (flight, curve) in rows.items():
+        if flight in curves:
+            raise InputError(Fault(f"{flight} is given twice", str(file), row, "flight"))
+        curves[flight] = curve
+    with told(file, list(rows)):
+        output.outcome(client.set_delay_costs(program, curves, **choices), choices["validate_only"])
+
+
+@click.command()
+@flags.program
 @click.argument("file", metavar="OFFERS.csv", type=PATH)
 @flags.round_number
 @flags.dry_run
@@ -121,4 +142,4 @@ def withdraw(client: "Client", program: str, offers: tuple[str, ...], **choices:
     click.echo(f"Withdrew {', '.join(offers)}")
 
 
-COMMANDS = [cancel, earliest, changes, swap, substitute, hold, offer, withdraw]
+COMMANDS = [cancel, earliest, changes, swap, substitute, hold, costs, offer, withdraw]

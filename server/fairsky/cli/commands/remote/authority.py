@@ -131,11 +131,11 @@ def freeze(client: "Client", program: str, flight: str, **choices: Any) -> None:
     "--minutes", type=click.FloatRange(min=0), metavar="MINUTES", help="How long it takes offers.  [default: 10]"
 )
 @click.option("--until", type=options.TIME, help="Or when it ends, by the server's clock.")
-@flags.sends(*declared.TRADING_RULES)
 @click.option("--pin-landings-only", is_flag=True, help="The same as --pin landing.")
 @click.option("--time-limit", type=click.FloatRange(min=0), metavar="SECONDS", help="For clearing.")
 @flags.request_id
 @connected
+@flags.sends(*declared.TRADING_RULES)
 def open_round(
     client: "Client", program: str, minutes: float | None, until: datetime | None, request_id: str, **rules: Any
 ) -> None:

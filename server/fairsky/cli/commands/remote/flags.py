@@ -2,15 +2,18 @@
 
 from collections.abc import Callable
 from datetime import timedelta
-from functools import wraps
-from typing import Any
+from functools import partial, wraps
+from typing import TYPE_CHECKING, Any
 
 import click
 
 import fairsky
-from fairsky.cli import options
+from fairsky.cli import clocks, options
 from fairsky.cli.options import PATH, Command
 from fairsky.options.option import Option
+
+if TYPE_CHECKING:
+    from fairsky_client import Client
 
 
 def span(minutes: float) -> timedelta:
@@ -21,24 +24,30 @@ def span(minutes: float) -> timedelta:
         raise click.BadParameter(f"cannot take {minutes} as a number of minutes") from None
 
 
-def sends(*chosen: Option) -> Callable[[Callable[..., None]], Callable[..., None]]:
-    """Give a command the flags of some options, and those that the user gave as the fields of a request."""
+def sends(*chosen: Option) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+    """Give a command the flags of some options, and those that the user gave as the fields of a request.
 
-    def decorate(command: Callable[..., None]) -> Callable[..., None]:
-        @options.flags(*chosen)
+    The command has a client, and its first argument is `program`.
+    """
+
+    def decorate(command: Callable[..., Any]) -> Callable[..., Any]:
+        @options.takes(*chosen)
         @wraps(command)
-        def run(**fields: Any) -> None:
-            source = click.get_current_context().get_parameter_source
-            values = {option: fields.pop(options.parameter(option)) for option in chosen}
-            for option, value in values.items():
-                if source(options.parameter(option)) is not click.core.ParameterSource.DEFAULT:
+        def run(client: "Client", program: str, **given: Any) -> Any:
+            fields = clocks.in_utc(given, partial(_limited, client, program))
+            for option, value in [(option, fields.pop(option.name)) for option in chosen]:
+                if options.is_given(option):
                     group, _, field = (option.field or option.name).rpartition(".")
                     (fields.setdefault(group, {}) if group else fields)[field] = _sent(option, value)
-            command(**fields)
+            return command(client, program, **fields)
 
         return run
 
     return decorate
+
+
+def _limited(client: "Client", program: str) -> list[str]:
+    return [row.resource for row in client.capacities(program, as_rates=True) if row.kind in ("arrival", "departure")]
 
 
 def _sent(option: Option, value: Any) -> Any:

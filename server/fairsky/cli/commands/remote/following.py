@@ -19,9 +19,9 @@ if TYPE_CHECKING:
 
 
 def solve(start: Callable[..., "Operation"]) -> Callable[..., None]:
-    """Make a function that starts a solve on the program `name` into a command that sees it through."""
+    """Make a function that starts a solve on a program into a command that sees it through."""
 
-    @click.argument("name", metavar="PROGRAM")
+    @flags.program
     @click.option("--publish", is_flag=True, help="Put the result in force. Otherwise it waits for you to inspect it.")
     @click.option("--detach", is_flag=True, help="Print the operation's id, and do not wait.")
     @click.option("--time-limit", type=click.FloatRange(min=0), metavar="SECONDS", help="The default is 60.")
@@ -29,13 +29,15 @@ def solve(start: Callable[..., "Operation"]) -> Callable[..., None]:
     @flags.request_id
     @connected
     @wraps(start)
-    def run(client: "Client", name: str, detach: bool, **fields: Any) -> None:
+    def run(client: "Client", program: str, detach: bool, **fields: Any) -> None:
         from fairsky.cli.commands.remote.inputs import TABLES
 
         for field in TABLES.keys() & fields.keys():
             path = fields[field]
-            fields[field] = TABLES[field](path, client.program(name).settings.start) if path else []
-        started = start(client, name, **fields)
+            fields[field] = TABLES[field](path, client.program(program).settings.start) if path else []
+        started = start(client, program, **fields)
+        for line in started.understood:
+            click.echo(line, err=detach)
         if detach:
             click.echo(started.id)
         else:

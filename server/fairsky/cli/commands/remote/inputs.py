@@ -5,9 +5,11 @@ from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Literal, TypeVar
 
+from fairsky.domain.day.curve import Curve
+from fairsky.domain.day.flow import SIDES
 from fairsky.files.day import capacities, flights
 from fairsky.files.table.table import Row, Table, read_table
-from fairsky_client.records import Capacity, Change, Flight, Offer, SectorEntry
+from fairsky_client.records import Capacity, Change, CostPoint, Flight, Flow, Offer, SectorEntry
 
 Record = TypeVar("Record")
 _ACTIONS: tuple[Literal["cancel", "cancel-leg", "earliest"], ...] = ("cancel", "cancel-leg", "earliest")
@@ -44,7 +46,21 @@ def _by_row(table: Table, convert: Callable[[Row], Record]) -> dict[int, Record]
 def read_capacities(path: Path, near: datetime) -> list[Capacity]:
     """The rows of a capacities table."""
     rates = capacities.read_rates(path, near)
-    return [Capacity(resource.name, resource.kind, start, end, rate) for resource, start, end, rate, _ in rates]
+    return [Capacity(*row.resource, row.start, row.end, row.capacity, row.per_minutes) for row in rates]
+
+
+def read_flows(path: Path, _: datetime) -> list[Flow]:
+    """The rows of a flows table."""
+    table = read_table(path, ["flow", "origins", "destinations"], ["airlines"])
+    rows = _by_row(table, lambda row: Flow(row.text("flow"), *(tuple(row.get(side).split()) for side in SIDES)))
+    return list(rows.values())
+
+
+def read_costs(path: Path) -> dict[int, tuple[str, Curve]]:
+    """Each flight of a file with its cost curve, by row."""
+    return _by_row(
+        read_table(path, ["flight", "delay_cost"]), lambda row: (row.text("flight"), flights.read_curve(row))
+    )
 
 
 def read_flights(path: Path, near: datetime) -> list[Flight]:
@@ -58,6 +74,7 @@ def read_flights(path: Path, near: datetime) -> list[Flight]:
             weight=flight.weight,
             cancellation_cost=flight.cancellation_cost,
             earliest=flight.earliest,
+            delay_cost=tuple(CostPoint(*point) for point in flight.delay_cost),
         )
         for flight in flights.read_flights(path, near)
     ]
@@ -67,5 +84,6 @@ TABLES: Mapping[str, Callable[[Path, datetime], Sequence[object]]] = {
     "capacities": read_capacities,
     "seen": read_capacities,
     "flights": read_flights,
+    "flows": read_flows,
 }
 """The reader of each table that a solve may be given, by its field."""

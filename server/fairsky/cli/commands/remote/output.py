@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from fairsky.cli import clocks
 from fairsky.cli.console import number, percent
 
 if TYPE_CHECKING:
@@ -24,7 +25,7 @@ def table(records: Iterable[Any], columns: Sequence[str], out: Path | None = Non
 
     header = [column.partition("=")[0] for column in columns]
     names = [column.rpartition("=")[2] for column in columns]
-    rows = [[_cell(getattr(record, name)) for name in names] for record in records]
+    rows = [[_cell(_by_its_clock(record, name)) for name in names] for record in records]
     if out:
         with staged_file(out) as staged:
             write_table(staged, header, rows)
@@ -36,11 +37,25 @@ def table(records: Iterable[Any], columns: Sequence[str], out: Path | None = Non
     click.echo(_aligned(data.decode()) if sys.stdout.isatty() else data, nl=False)
 
 
+def _by_its_clock(record: Any, name: str) -> Any:
+    """An attribute. A time is shown by the clock of `--zone` at its own airport."""
+    value = getattr(record, name)
+    if not isinstance(value, datetime) or clocks.zone() == "UTC":
+        return value
+    places = ["origin"] if name.endswith("departure") else ["airport", "resource", "destination"]
+    airport = next((getattr(record, place) for place in places if hasattr(record, place)), "")
+    return clocks.shown_at(value, airport).isoformat(timespec="minutes")
+
+
 def _cell(value: Any) -> Any:
     if isinstance(value, timedelta):
         return value // timedelta(minutes=1)
     if isinstance(value, datetime):
         return value.replace(microsecond=0)
+    if isinstance(value, tuple) and value and hasattr(value[0], "cost"):
+        from fairsky.domain.day.curve import curve_text
+
+        return curve_text(tuple((point.minutes, point.cost) for point in value))
     if isinstance(value, tuple):
         return " ".join(str(_cell(each)) for each in value)
     if isinstance(value, bool):

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from fairsky.cli import options
 from fairsky.cli.commands.remote import flags, output
 from fairsky.cli.commands.remote.session import connected
 from fairsky.domain.errors import FairskyError, InputError, suggestion
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
 _FLIGHTS = (
     *("flight=name", "status", "ground_delay_minutes=ground_delay", "arrival_delay_minutes=arrival_delay"),
     *("sector_delay_minutes=sector_delays", "airline", "origin", "destination", "scheduled_arrival=arrival"),
-    *("controlled_departure", "controlled_arrival", "slot", "reason"),
+    *("controlled_departure", "controlled_arrival", "slot", "reason", "delay_cost"),
 )
 _OFFERS = "offer=name airline down_flight down_latest up_flight up_latest value state reason"
 _airline = click.option("--airline", metavar="CODE|all", help="Whose.  [default: your own, or all for the authority]")
@@ -78,6 +79,7 @@ def show(client: "Client", program: str, **which: Any) -> None:
 @flags.which_plan
 @_airline
 @_airport
+@options.zone
 @flags.out_file
 @connected
 def flights(client: "Client", program: str, airline: str | None, out: Path | None, **which: Any) -> None:
@@ -89,6 +91,7 @@ def flights(client: "Client", program: str, airline: str | None, out: Path | Non
 @flags.which_plan
 @_airline
 @_airport
+@options.zone
 @flags.out_file
 @connected
 def slots(client: "Client", program: str, airline: str | None, out: Path | None, **which: Any) -> None:
@@ -99,11 +102,23 @@ def slots(client: "Client", program: str, airline: str | None, out: Path | None,
 
 @click.command()
 @flags.which_plan
+@click.option("--as-rates", is_flag=True, help="Join the periods over which a rate was spread, and add per_minutes.")
+@options.zone
 @flags.out_file
 @connected
 def capacities(client: "Client", program: str, out: Path | None, **which: Any) -> None:
     """List the capacities in force."""
-    output.table(client.capacities(program, **which), ["resource", "kind", "start", "end", "capacity"], out)
+    columns = ["resource", "kind", "start", "end", "capacity", *(["per_minutes"] if which["as_rates"] else [])]
+    output.table(client.capacities(program, **which), columns, out)
+
+
+@click.command()
+@flags.which_plan
+@flags.out_file
+@connected
+def flows(client: "Client", program: str, out: Path | None, **which: Any) -> None:
+    """List the flows that capacities may name."""
+    output.table(client.program(program, **which).flows, ["flow=name", "origins", "destinations", "airlines"], out)
 
 
 @click.command()
@@ -154,4 +169,4 @@ def offers(client: "Client", program: str, round: int, out: Path | None) -> None
     output.table(client.offers(program, round), _OFFERS.split(), out)
 
 
-COMMANDS = [whoami, programs, show, flights, slots, capacities, history, watch, trading_round, offers, plugins]
+COMMANDS = [whoami, programs, show, flights, slots, capacities, flows, history, watch, trading_round, offers, plugins]

@@ -24,86 +24,88 @@ def _stored_capacities(command: options.Command) -> options.Command:
         "--restore", is_flag=True, help="Begin from the uploaded capacities, lifting all later cuts."
     )
     rows = click.option("--capacities", type=options.PATH, metavar="FILE.csv", help="Rows to lay over them.")
-    return restore(rows(command))
+    flows = click.option("--flows", type=options.PATH, metavar="FILE.csv", help="Flows for rows and cuts to name.")
+    return restore(rows(flows(command)))
 
 
 @click.command()
 @_stored_capacities
+@solve
 @flags.sends(*declared.RBS)
-@solve
-def rbs(client: "Client", name: str, **fields: Any) -> "Operation":
+def rbs(client: "Client", program: str, **fields: Any) -> "Operation":
     """Ration capacity by schedule."""
-    return client.rbs(name, **fields)
+    return client.rbs(program, **fields)
 
 
 @click.command()
 @_stored_capacities
-@flags.sends(declared.EXTRA_COST, declared.WEATHER, *declared.PLAN)
 @solve
-def plan(client: "Client", name: str, **fields: Any) -> "Operation":
+@flags.sends(declared.EXTRA_COST, declared.WEATHER, *declared.PLAN)
+def plan(client: "Client", program: str, **fields: Any) -> "Operation":
     """Plan the day at the least cost, fairly, or for any weather."""
     if "forecast" not in fields:
-        return client.optimize(name, **fields)
+        return client.optimize(program, **fields)
     if "extra_cost" in fields:
         raise click.UsageError("choose only one of --weather and --extra-cost")
-    return client.plan_robust(name, **fields)
+    return client.plan_robust(program, **fields)
 
 
 @click.command()
 @_stored_capacities
 @click.option("--weight", type=float, multiple=True, help="One of --weights; may be repeated.")
-@flags.sends(*declared.FRONTIER)
 @solve
-def frontier(client: "Client", name: str, weight: tuple[float, ...], **fields: Any) -> "Operation":
+@flags.sends(*declared.FRONTIER)
+def frontier(client: "Client", program: str, weight: tuple[float, ...], **fields: Any) -> "Operation":
     """Find the plans from the cheapest to the fairest, to publish one."""
-    return client.frontier(name, weights=[*fields.pop("weights", ()), *weight], **fields)
+    return client.frontier(program, weights=[*fields.pop("weights", ()), *weight], **fields)
 
 
 @click.command()
 @flags.round_number
-@flags.sends(*declared.CLEARING)
 @solve
-def clear(client: "Client", name: str, **fields: Any) -> "Operation":
+@flags.sends(*declared.CLEARING)
+def clear(client: "Client", program: str, **fields: Any) -> "Operation":
     """Close a trading round now, and clear it."""
-    return client.clear_round(name, **fields)
+    return client.clear_round(program, **fields)
 
 
 @click.command()
-@flags.sends(*declared.COMPRESS)
 @solve
-def compress(client: "Client", name: str, **fields: Any) -> "Operation":
+@flags.sends(*declared.COMPRESS)
+def compress(client: "Client", program: str, **fields: Any) -> "Operation":
     """Fill the open slots, owner first."""
-    return client.compress(name, **fields)
+    return client.compress(program, **fields)
 
 
 @click.command()
 @_stored_capacities
 @click.option("--flights", type=options.PATH, metavar="FILE.csv", help="Flights to add, or to replace namesakes.")
 @click.option("--remove", "removed_flights", multiple=True, metavar="FLIGHT", help="May be repeated.")
-@flags.sends(*declared.REVISE)
 @solve
-def revise(client: "Client", name: str, **fields: Any) -> "Operation":
+@flags.sends(*declared.REVISE)
+def revise(client: "Client", program: str, **fields: Any) -> "Operation":
     """Revise the plan for new capacities or flights."""
-    return client.revise(name, **fields)
+    return client.revise(program, **fields)
 
 
 @click.command()
+@_stored_capacities
 @click.option("--expected-cost", is_flag=True, help="The same as --goal expected.")
-@flags.sends(*declared.ADAPT, declared.CUTS)
 @solve
-def adapt(client: "Client", name: str, **fields: Any) -> "Operation":
+@flags.sends(*declared.ADAPT)
+def adapt(client: "Client", program: str, **fields: Any) -> "Operation":
     """Find a policy that adapts as the weather shows itself."""
-    return client.plan_adaptive(name, **fields)
+    return client.plan_adaptive(program, **fields)
 
 
 @click.command()
 @click.option("--policy", required=True, metavar="ID", help="The operation of `adapt`.")
 @click.option("--seen", type=options.PATH, metavar="FILE.csv", help="The capacities so far that were not as planned.")
-@flags.sends(*declared.OBSERVE)
 @solve
-def observe(client: "Client", name: str, **fields: Any) -> "Operation":
+@flags.sends(*declared.OBSERVE)
+def observe(client: "Client", program: str, **fields: Any) -> "Operation":
     """Work out the plan to follow now, from a policy and the weather so far."""
-    return client.observe(name, **fields)
+    return client.observe(program, **fields)
 
 
 @click.command()
