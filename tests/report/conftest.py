@@ -20,7 +20,7 @@ def plan():
         flight("RIVAL2", 1, 5, airline="RIVAL", cancellation_cost=4321),
         flight("OURS2", 8, 12, "ORD", "DEN", airline="OURS"),
     ]
-    day = scenario(flights, ("ORD:arrival", 2), ("ORD:arrival", 0, 4, 5))
+    day = scenario(flights, ("ORD:arrival", 2), ("ORD:arrival", 0, 4, 5), ("DEN:arrival", 2))
     return Plan(day, {"OURS1": (2, 2, 2), "RIVAL1": (0, 0), "RIVAL2": (0, 0), "OURS2": (0, 0)}).with_slots()
 
 

@@ -1,5 +1,6 @@
 import html
 import json
+import math
 import re
 from dataclasses import replace
 
@@ -9,7 +10,8 @@ from fairsky import Plan, Result, save
 from fairsky.files.day.scenario import save_scenario
 from fairsky.files.plan.delays import write_plan
 from fairsky.report import write_report
-from fairsky.report.places import locate
+from fairsky.report.coasts import backdrop
+from fairsky.report.positions import locate
 from fairsky.research.frontier.folder import save_frontier
 from tests.builders import flight, scenario
 
@@ -28,12 +30,53 @@ def data(text, name):
     return json.loads(re.search(f'id="{name}-data">(.*?)</script>', text)[1])
 
 
-def test_the_page_opens_with_the_answer_beside_rbs(report, plan):
+def table(text, section):
+    """The rows of a section's table, by their first cell."""
+    rows = re.findall("<tr>(.*?)</tr>", text.split(f'<section id="{section}">')[1].split("</section>")[0], re.S)
+    cells = [re.findall("<t[dh][^>]*>(.*?)</t[dh]>", html.unescape(row)) for row in rows]
+    return {first: rest for first, *rest in cells}
+
+
+def test_the_page_opens_on_the_restricted_airport_by_its_own_clock(report, plan):
+    text = html.unescape(report(plan))
+    assert "<h1>Ground delay program at Chicago O'Hare International Airport (ORD), 31 May 2030</h1>" in text
+    assert re.search("<h2>(.*?)</h2>", text)[1] == "ORD arrivals: 3 flights affected, by 10 minutes on average"
+    assert "flights due from 20:00 to 20:30 CDT, and the last of them lands by 20:45 CDT" in text
+    assert "30 minutes of delay on 1 flight" in text
+
+
+def test_an_airlines_share_is_among_the_affected_flights_alone(report, plan):
     text = report(plan)
-    assert re.search("<h2>(.*?)</h2>", text)[1] == "30 minutes of delay on 1 flight"
-    assert "That is as much delay as under network RBS." in text
-    assert "OURS bears the most, 100% of all delay, and has 50% of the flights." in text
-    assert re.search(r'Reversals at all airports</dt><dd class="value">2</dd><dd class="worse">from 0 with RBS', text)
+    assert "OURS has 33% of the 3 affected flights, and 100% of their delay." in text
+    assert table(text, "airlines")["RIVAL"][:3] == ["2", "66.7%", "0.0%"]
+
+
+def test_the_plan_stands_beside_both_baselines(report, plan):
+    rows = table(report(plan), "practice")
+    assert rows[""] == ["RBS at each place alone", "Network RBS", "This plan"]
+    assert (rows["Minutes of delay"], rows["Reversals at all airports"]) == (["30"] * 3, ["0", "0", "2"])
+
+
+def test_a_cancellation_is_not_shown_as_delay_saved(report, plan):
+    text = report(plan.moved({"OURS1": None}).with_slots())
+    assert "100% less delay than network RBS on the 3 flights that both fly, and 1 more cancellation" in text
+    rows = table(text, "practice")
+    assert rows["Minutes of delay, on the 3 flights that all three fly"] == ["15", "15", "0"]
+    assert rows["Flights cancelled"] == ["0", "0", "1"]
+
+
+def test_no_cost_curve_shows_in_the_report(report, plan):
+    flights = [replace(each, delay_cost=((15, 1234.5), (45, 6789.5))) for each in plan.scenario.flights]
+    assert report(replace(plan, scenario=replace(plan.scenario, flights=flights))) == report(plan)
+
+
+def test_the_map_has_the_coast_and_credits_it(report, plan):
+    assert "Natural Earth" in report(plan)
+    land = backdrop({(-71.0, 42.4): 1, (-87.9, 42.0): 1}).traces[0]
+    cape_cod = [(x, y) for x, y in zip(land["x"], land["y"], strict=True) if x and math.dist((x, y), (-70, 41.8)) < 0.3]
+    assert cape_cod
+    tokyo = backdrop({(-220.2, 35.5): 1, (-157.9, 21.3): 1}).traces[0]
+    assert any(x and math.dist((x, y), (-220.2, 35.5)) < 1 for x, y in zip(tokyo["x"], tokyo["y"], strict=True))
 
 
 def test_the_tightest_resource_comes_first_with_its_load_before_and_after(report, plan):

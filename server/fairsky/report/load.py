@@ -1,73 +1,72 @@
-"""Demand against capacity, over time and on a map."""
+"""Demand against capacity, period by period and on a map."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from typing import Any
 
 from fairsky.domain.day.capacity import Resource
-from fairsky.domain.day.traffic import hotspots, traffic
-from fairsky.domain.plan.plan import Plan
+from fairsky.report.clocks import offset_at
+from fairsky.report.coasts import CREDIT, backdrop
+from fairsky.report.focus import Focus, named
 from fairsky.report.parts import Section, counted
-from fairsky.report.places import land, locate
+from fairsky.report.positions import locate
 
-_NOUNS = {"arrival": "arrivals", "departure": "departures", "sector": "sector", "entry": "entries"}
+_MOST_CHARTS = 4
+_MAP_NOTE = (
+    "Circles are airports, by the tighter of arrivals and departures. Squares are sectors, placed by estimate "
+    "from the flights that cross them; a name like 39N078W is a sector's south-west corner. "
+)
 
 
-def load_sections(plan: Plan) -> list[Section]:
-    """The charts of the tightest resources, and the map, whose script reads the same data."""
-    scenario = plan.scenario
-    resources = _resources(plan)
-    over = [each for each in resources if each["excess"]]
-    lead = "The schedule fits every capacity."
-    if over:
-        lead = (
-            f"As scheduled, demand passes capacity at {counted(len(over), 'resource')}. The tightest is "
-            f"{over[0]['label']}, with {counted(over[0]['excess'], 'flight')} too many, summed over all periods."
-        )
-    data = {"start": scenario.start.timestamp(), "minutes": scenario.period_minutes, "resources": resources}
+def load_sections(focus: Focus) -> list[Section]:
+    """The charts of the tightest resources and, if several have a capacity, the map that reads the same data."""
+    scenario = focus.plan.scenario
+    resources = _resources(focus)
+    limited, over = sum(bool(each["rates"]) for each in resources), sum(bool(each["excess"]) for each in resources)
+    lead = f"As scheduled, demand passes capacity at {counted(over, 'resource')}." if over > 1 else ""
+    data = {
+        "start": scenario.start.timestamp(),
+        "minutes": scenario.period_minutes,
+        "resources": resources,
+        "charts": max(1, min(limited, _MOST_CHARTS)),
+    }
     note = f"Flights per {scenario.period_minutes} minutes. Where there is no line, capacity is unlimited."
-    return [Section("load", "Demand against capacity", lead, note=note, data=data), _map_section(plan)]
+    return [Section("load", "Period by period", lead, note=note, data=data), *(_map(focus) if limited > 1 else [])]
 
 
-def _resources(plan: Plan) -> list[dict[str, Any]]:
-    """Every resource, tightest first, with its traffic in the periods that have any."""
-    scenario, horizon = plan.scenario, plan.scenario.horizon
-    scheduled, planned = traffic(scenario), traffic(scenario, plan.delays)
+def _resources(focus: Focus) -> list[dict[str, Any]]:
+    """Every resource, the restricted places first, with its traffic in the periods that have any."""
+    scenario, scheduled, planned = focus.plan.scenario, focus.scheduled, focus.plan.load
+    horizon = scenario.horizon
     used: dict[Resource, list[int]] = defaultdict(list)
-    for resource, period in sorted(scheduled.keys() | planned.keys()):
+    for resource, period in sorted(scheduled.keys() | {cell for cell, flights in planned.items() if flights}):
         used[resource].append(period)
-    excess = {spot.resource: spot.excess for spot in hotspots(scenario)}
-    found = []
+    found: dict[Resource, dict[str, Any]] = {}
     for resource, periods in used.items():
         rates = scenario.capacities.rates.get(resource, ())
-        found.append(
-            {
-                "name": resource.name,
-                "kind": resource.kind,
-                "label": f"{resource.name} {_NOUNS[resource.kind]}",
-                "periods": periods,
-                "scheduled": [scheduled[resource, period] for period in periods],
-                "planned": [planned[resource, period] for period in periods],
-                "rates": [rate for rate in rates if rate.start < horizon.stop and rate.end > horizon.start],
-                "excess": excess.get(resource, 0),
-            }
-        )
-    return sorted(found, key=lambda each: (-each["excess"], not each["rates"], -sum(each["scheduled"])))
+        due = [scheduled.get((resource, period), 0) for period in periods]
+        limits = [scenario.capacities.at(resource, period) for period in periods] if rates else []
+        found[resource] = {
+            "name": resource.name,
+            "kind": resource.kind,
+            "label": named(resource),
+            "clock": offset_at(scenario, resource, periods[len(periods) // 2]),
+            "periods": periods,
+            "scheduled": due,
+            "planned": [planned.get((resource, period), 0) for period in periods],
+            "rates": [rate for rate in rates if rate.start < horizon.stop and rate.end > horizon.start],
+            "excess": sum(max(0, n - limit) for n, limit in zip(due, limits, strict=False) if limit is not None),
+        }
+    restricted = [found.pop(place.resource) for place in focus.places]
+    return restricted + sorted(found.values(), key=lambda each: (not each["rates"], -sum(each["scheduled"])))
 
 
-def _map_section(plan: Plan) -> Section:
-    title = "Across the network"
-    airports, sectors = locate(plan.scenario)
+def _map(focus: Focus) -> list[Section]:
+    scenario = focus.plan.scenario
+    airports, sectors = locate(scenario)
     if not airports:
-        return Section(
-            "map", title, "There is no map, because none of the airports has a known IATA, FAA or ICAO code."
-        )
-    lost = {r.name for r in plan.scenario.resources if r.name not in (sectors if r.kind == "sector" else airports)}
-    note = (
-        "Circles are airports, by the tighter of arrivals and departures. Squares are sectors, placed by estimate "
-        "from the flights that cross them; a name like 39N078W is a sector's south-west corner. "
-        "The shading marks where there are airfields."
-    )
-    if lost:
-        note += f" Left out for want of a position: {', '.join(sorted(lost)[:12])}{', ...' if len(lost) > 12 else '.'}"
-    data = {"airports": list(airports.items()), "sectors": list(sectors.items()), "land": land(airports.values())}
-    return Section("map", title, "Move the slider to see where and when the pressure is.", note=note, data=data)
+        return []
+    ends = (airport for flight in scenario.flights for airport in (flight.origin, flight.destination))
+    ground = backdrop(Counter(airports[airport] for airport in ends if airport in airports))
+    data = {"airports": list(airports.items()), "sectors": list(sectors.items()), "ground": ground._asdict()}
+    lead = "Move the slider to see where and when the pressure is."
+    return [Section("map", "Across the network", lead, note=_MAP_NOTE + CREDIT, data=data)]

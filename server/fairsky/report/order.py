@@ -3,8 +3,10 @@
 from collections import defaultdict
 from typing import NamedTuple
 
-from fairsky.domain.plan.plan import Plan
+from fairsky.domain.day.capacity import Resource
 from fairsky.domain.results.figures import Passage, disorder
+from fairsky.report.clocks import offset_at
+from fairsky.report.focus import Focus
 from fairsky.report.parts import Section, counted
 
 
@@ -16,9 +18,9 @@ class Landing(NamedTuple):
     flight: str
 
 
-def order_section(plan: Plan, airline: str | None) -> Section:
-    """The landings at every airport, the one with most reversals first."""
-    scenario = plan.scenario
+def order_section(focus: Focus, airline: str | None) -> Section:
+    """The landings at every airport, the restricted ones first and then those with most reversals."""
+    plan, scenario = focus.plan, focus.plan.scenario
     queues = defaultdict(list)
     for flight in scenario.flights:
         if (planned := plan.landing(flight.name)) is not None:
@@ -31,11 +33,19 @@ def order_section(plan: Plan, airline: str | None) -> Section:
         airport: disorder([[Passage(each.due, each.planned, "") for each in queue]])[0]
         for airport, queue in queues.items()
     }
-    ranked = sorted(queues, key=lambda airport: (-reversals[airport], -len(queues[airport]), airport))
-    lead = "Every airport keeps its scheduled order."
-    if most := reversals[ranked[0]]:
-        lead = f"Landings are most out of order at {ranked[0]}, with {counted(most, 'reversal')}."
-    airports = [{"name": name, "reversals": reversals[name], "landings": sorted(queues[name])} for name in ranked]
+    restricted = {place.resource.name for place in focus.places if place.resource.kind == "arrival"}
+    ranked = sorted(queues, key=lambda name: (name not in restricted, -reversals[name], -len(queues[name]), name))
+    most = reversals[ranked[0]]
+    lead = f"{ranked[0]} has {counted(most, 'reversal')}." if most else f"{ranked[0]} keeps its scheduled order."
+    airports = [
+        {
+            "name": name,
+            "reversals": reversals[name],
+            "clock": offset_at(scenario, Resource(name, "arrival"), queues[name][0].due),
+            "landings": sorted(queues[name]),
+        }
+        for name in ranked
+    ]
     return Section(
         "order",
         title,

@@ -11,6 +11,7 @@ from fairsky.domain.day.scenario import Scenario
 from fairsky.domain.errors import InputError, suggestion
 from fairsky.files.folder import staged_file
 from fairsky.report.frontier import frontier_page
+from fairsky.report.parts import Percent
 from fairsky.report.plan import plan_page
 from fairsky.report.simulation import simulation_page
 from fairsky.report.source import FrontierView, PlanView, Source, view_of
@@ -55,6 +56,7 @@ def _template() -> jinja2.Template:
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    templates.tests["percent"] = lambda value: isinstance(value, Percent)
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     plotly = files("plotly").joinpath("package_data/plotly.min.js").read_text(encoding="utf-8")
     return templates.get_template("page.html", globals={"plotly": plotly})

@@ -11,25 +11,29 @@ Record = Mapping[str, Any]
 """One row of a result's table."""
 
 BLUE, GREY, ORANGE, RED = "#1f66b3", "#a9b3bf", "#e08214", "#c62f3b"
-PALETTE = (BLUE, ORANGE, "#238b6b", "#8a56ac", "#5b6775", "#b0487a", "#1aa3c4", "#8c6d1f")
+INK, SLATE = "#1b2530", "#5b6775"
+PALETTE = (BLUE, ORANGE, "#238b6b", "#8a56ac", SLATE, "#b0487a", "#1aa3c4", "#8c6d1f")
+
+
+class Percent(float):
+    """A share, which a table shows as a percentage."""
 
 
 class Card(NamedTuple):
-    """A headline figure, with a remark that is `better`, `worse` or neither."""
+    """A headline figure, with a remark."""
 
     label: str
     value: str
     remark: str = ""
-    tone: str = ""
 
 
 class Chart(NamedTuple):
-    """A Plotly figure. `key` lists labels and colours, for a legend that wraps as text does."""
+    """A Plotly figure. `key` lists labels and colours, for a legend that wraps as text does. A map has no `height`."""
 
     title: str
     traces: list[dict[str, Any]]
     layout: dict[str, Any]
-    height: int
+    height: int | None
     key: Sequence[tuple[str, str]] = ()
 
 
@@ -45,6 +49,7 @@ class Section:
     tables: Sequence[Sheet] = ()
     note: str = ""
     data: Mapping[str, Any] | None = None
+    links: Sequence[tuple[str, str]] = ()
 
 
 class Page(NamedTuple):
@@ -61,7 +66,9 @@ def label(text: str) -> str:
     return html.escape(text, quote=False)
 
 
-def bars(title: str, names: Sequence[str], series: Sequence[tuple[str, str, Sequence[float]]], form: str) -> Chart:
+def bars(
+    title: str, names: Sequence[str], series: Sequence[tuple[str, str, Sequence[float]]], form: str, thickness: int = 13
+) -> Chart:
     """A group of horizontal bars for each name, from series of a label, a colour and values in the d3 `form`."""
     traces = [
         {
@@ -89,7 +96,7 @@ def bars(title: str, names: Sequence[str], series: Sequence[tuple[str, str, Sequ
         "showlegend": False,
     }
     key = [(name, colour) for name, colour, _ in series if len(series) > 1]
-    return Chart(title, traces, layout, 16 + len(names) * (10 + 13 * len(traces)), key)
+    return Chart(title, traces, layout, 16 + len(names) * (10 + thickness * len(traces)), key)
 
 
 def counted(number: float, noun: str) -> str:

@@ -1,33 +1,41 @@
 """The report on a plan."""
 
 from fairsky.domain.audit.rules import overloads
+from fairsky.domain.day.airports import find_airport
 from fairsky.domain.plan.plan import Plan
-from fairsky.report.answer import airline_section, answer_section
+from fairsky.practice.baseline import local_rbs
+from fairsky.report.airlines import airline_section
+from fairsky.report.answer import answer_section, places_section
 from fairsky.report.flights import flight_section
+from fairsky.report.focus import Focus
 from fairsky.report.load import load_sections
 from fairsky.report.order import order_section
 from fairsky.report.parts import Page, counted
+from fairsky.report.practice import practice_section
 from fairsky.report.source import PlanView
+from fairsky.report.spread import spread_section
 from fairsky.report.trading import trading_section
 from fairsky.stages.allocate import rbs
 
 
 def plan_page(view: PlanView, airline: str | None) -> Page:
-    """Every section on a plan, beside network RBS for the same day."""
+    """Every section on a plan, from the restricted place outwards."""
     plan, scenario = view.plan, view.plan.scenario
-    baseline = _baseline(plan)
+    focus, local = Focus.of(plan), local_rbs(plan)
     sections = [
-        answer_section(view, baseline, airline),
+        answer_section(focus, airline),
         *([trading_section(view.trading, airline)] if view.trading else []),
-        *load_sections(plan),
-        order_section(plan, airline),
-        airline_section(plan, baseline, airline),
-        flight_section(plan, airline),
+        *([places_section(focus, airline)] if len(focus.places) > 1 else []),
+        practice_section(view, focus, local, view.network_rbs or _network_rbs(plan), airline),
+        airline_section(focus, local, airline),
+        spread_section(focus, airline),
+        flight_section(focus, airline),
+        *load_sections(focus),
+        order_section(focus, airline),
     ]
-    day = min(flight.departure for flight in scenario.flights)
     about = (
-        f"{counted(len(scenario.flights), 'flight')}, {counted(len(scenario.by_airline), 'airline')}, "
-        f"{counted(len(scenario.airports), 'airport')}. All times are UTC. {scenario.description}"
+        f"{scenario.description} The day has {counted(len(scenario.flights), 'flight')}, "
+        f"{counted(len(scenario.by_airline), 'airline')} and {counted(len(scenario.airports), 'airport')}."
     )
     alerts = []
     if over := overloads(plan):
@@ -35,11 +43,27 @@ def plan_page(view: PlanView, airline: str | None) -> Page:
             f"This plan is overloaded and cannot be flown as it stands: it passes capacity by "
             f"{counted(sum(over.values()), 'flight')} in {counted(len(over), 'period')}."
         )
-    title = f"Flow plan for {day.day} {day:%B %Y}"
-    return Page(title if airline is None else f"{title}: {airline}", about, sections, alerts)
+    return Page(title_of(focus) + ("" if airline is None else f": {airline}"), about.strip(), sections, alerts)
 
 
-def _baseline(plan: Plan) -> Plan:
+def title_of(focus: Focus) -> str:
+    """The airport, if all restrictions are at one, and the day by its clock."""
+    scenario = focus.plan.scenario
+    if not focus.places:
+        day = min(flight.departure for flight in scenario.flights)
+        return f"Flow plan for {day.day} {day:%B %Y}"
+    first = focus.places[0]
+    day = first.time(scenario, max(first.periods.start, scenario.horizon.start))
+    codes = {place.resource.name for place in focus.places} & scenario.airports
+    if codes != {first.resource.name}:
+        return f"Flow plan for {day.day} {day:%B %Y}"
+    known = find_airport(first.resource.name)
+    airport = f"{known.name} ({first.resource.name})" if known else first.resource.name
+    kind = "Ground delay program" if first.resource.kind == "arrival" else "Flow plan"
+    return f"{kind} at {airport}, {day.day} {day:%B %Y}"
+
+
+def _network_rbs(plan: Plan) -> Plan:
     """Network RBS, held to the same requested cancellations and the same flights that can no longer move."""
     program = plan.settings.program
     under_way = plan.cancelled_by or program.now or program.frozen

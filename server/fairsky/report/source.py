@@ -28,12 +28,16 @@ _FRONTIER = "point metric weight cost extra_cost figure delay_minutes cancelled 
 
 
 class PlanView(NamedTuple):
-    """A plan, how its solve ended, and the tables of the trading round that made it, if one did."""
+    """A plan, how its solve ended, and the tables of the trading round that made it, if one did.
+
+    `network_rbs` spares the report that work, where the caller has done it.
+    """
 
     plan: Plan
     status: str = ""
     gap: float | None = None
     trading: dict[str, list[Record]] | None = None
+    network_rbs: Plan | None = None
 
 
 class FrontierView(NamedTuple):

@@ -21,7 +21,7 @@ _SUCCESSORS = {"PFN": "ECP", "ISN": "XWA"}
 
 
 class Airport(NamedTuple):
-    """An airport's position in degrees, the name of its time zone, its ICAO code, and its ISO country and region."""
+    """An airport's position in degrees, its time zone, its ICAO code, its ISO country and region, and its name."""
 
     latitude: float
     longitude: float
@@ -29,13 +29,19 @@ class Airport(NamedTuple):
     icao: str
     country: str
     region: str
+    name: str
 
 
 @cache
 def airports() -> Mapping[str, Airport]:
     """Every known airport under each of its codes. An IATA code goes before an FAA identifier that is spelled alike."""
     listed = [
-        (entry, Airport(entry["lat"], entry["lon"], entry["tz"], entry["icao"], entry["country"], entry["subd"]))
+        (
+            entry,
+            Airport(
+                entry["lat"], entry["lon"], entry["tz"], entry["icao"], entry["country"], entry["subd"], entry["name"]
+            ),
+        )
         for entry in airportsdata.load().values()
     ]
     known = {entry[key]: place for key in ("lid", "icao", "iata") for entry, place in listed if entry[key]}

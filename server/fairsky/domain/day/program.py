@@ -73,7 +73,7 @@ class Program:
         """The flights that use the program's places in its hours: on schedule, once ready, or under `delays`."""
         if not (self.airports or self.sectors or self.start or self.end):
             return set(scenario.by_name)
-        places = {resource for resource in scenario.resources if self._covers(resource)}
+        places = {resource for resource in scenario.resources if self.covers(resource)}
         names = {resource.name for resource in places}
         first = scenario.period(self.start) if self.start else float("-inf")
         last = scenario.period(self.end - timedelta.resolution) if self.end else float("inf")
@@ -96,7 +96,8 @@ class Program:
             spared |= {f.name for f in scenario.flights if (f.arrival - f.departure).total_seconds() > longest}
         return spared
 
-    def _covers(self, resource: Resource) -> bool:
+    def covers(self, resource: Resource) -> bool:
+        """Whether a resource is among the program's places."""
         if not (self.airports or self.sectors):
             return True
         if resource.kind in ("sector", "entry"):

@@ -1,8 +1,12 @@
 // Demand against capacity. The map and the order chart use its clock and its resources.
 const day = dataOf("load");
-const timeOf = (period) => new Date((day.start + period * day.minutes * 60) * 1000).toISOString().slice(0, 19);
-const timeAxis = () => ({
+// A clock is the minutes by which it is ahead of UTC, and its name.
+const timeOf = (period, [ahead]) =>
+  new Date((day.start + (period * day.minutes + ahead) * 60) * 1000).toISOString().slice(0, 19);
+const timeAxis = ([, name]) => ({
   type: "date",
+  ticksuffix: ` ${name}`,
+  showticksuffix: "first",
   automargin: false,
   tickformat: "%H:%M",
   hoverformat: "%d %b %H:%M",
@@ -25,7 +29,7 @@ function loadSpan(resource) {
 function drawLoad(node, resource) {
   const periods = [];
   for (let period = resource.periods[0]; period <= resource.periods.at(-1) + 1; period++) periods.push(period);
-  const x = periods.map(timeOf);
+  const x = periods.map((period) => timeOf(period, resource.clock));
   const capacity = periods.map((period) => capacityAt(resource, period) ?? null);
   const [scheduled, planned] = ["scheduled", "planned"].map((which) => periods.map((p) => loadAt(resource, p, which)));
   const within = scheduled.map((flights, i) => Math.min(flights, capacity[i] ?? flights));
@@ -43,7 +47,7 @@ function drawLoad(node, resource) {
     showlegend: false,
     hovermode: "x unified",
     dragmode: "pan",
-    xaxis: { ...timeAxis(), range: loadSpan(resource).map(timeOf) },
+    xaxis: { ...timeAxis(resource.clock), range: loadSpan(resource).map((period) => timeOf(period, resource.clock)) },
     yaxis: {
       range: [0, top * 1.08],
       fixedrange: true,
@@ -55,7 +59,7 @@ function drawLoad(node, resource) {
 }
 
 document.querySelectorAll("#load figure").forEach((figure, rank) => {
-  if (rank >= day.resources.length) return figure.remove();
+  if (rank >= day.charts) return figure.remove();
   const select = figure.querySelector("select");
   for (const { label, excess } of day.resources) select.add(new Option(excess ? `${label} (${excess} over)` : label));
   select.selectedIndex = rank;

@@ -1,12 +1,12 @@
 // The network at one time, as scheduled and as planned. It is a plain scatter plot, which needs no map server.
 steps.push(() => {
-  const { airports, sectors, land } = dataOf("map");
+  const { airports, sectors, ground } = dataOf("map");
   const [button, slider, clock] = document.querySelector("#map .controls").children;
   const nodes = document.querySelectorAll("#map .chart");
   const tints = [colour("grey"), colour("blue"), colour("orange"), colour("red")];
   const byName = (isSector) =>
     Map.groupBy(
-      day.resources.filter((r) => (r.kind === "sector") === isSector),
+      day.resources.filter((r) => ["sector", "entry"].includes(r.kind) === isSector),
       (r) => r.name,
     );
   const spots = (places, groups) =>
@@ -35,19 +35,6 @@ steps.push(() => {
     return { x, y, hovertext, mode: "markers", hoverinfo: "text", marker: { color, ...marker(states) } };
   }
 
-  // Frame all but the remotest half percent of the traffic, so that one far island does not shrink the rest.
-  function extent(key) {
-    const sorted = fields.toSorted((a, b) => a[key] - b[key]);
-    const total = sorted.reduce((sum, spot) => sum + spot.traffic, 0);
-    const edge = (list, passed = 0) => list.find((spot) => (passed += spot.traffic) > 0.005 * total)[key];
-    const [low, high] = [edge(sorted), edge(sorted.toReversed())];
-    const margin = Math.max(1.5, 0.07 * (high - low));
-    return [low - margin, high + margin];
-  }
-
-  const [across, up] = [extent("x"), extent("y")];
-  const stretch = 1 / Math.max(0.3, Math.cos(((up[0] + up[1]) / 2) * (Math.PI / 180)));
-  const ground = landTrace(land);
   const named = busiest.slice(0, 10);
   const names = {
     x: named.map((spot) => spot.x),
@@ -62,7 +49,8 @@ steps.push(() => {
 
   function show() {
     const period = slider.valueAsNumber;
-    clock.value = `${timeOf(period).slice(0, 16).replace("T", " ")}Z`;
+    const [first] = day.resources;
+    clock.value = `${timeOf(period, first.clock).slice(0, 16).replace("T", " ")} ${first.clock[1]}`;
     slider.ariaValueText = clock.value;
     return Promise.all(
       ["scheduled", "planned"].map((which, side) => {
@@ -75,17 +63,8 @@ steps.push(() => {
         });
         const size = (each) => (4 + 13 * Math.sqrt(each.traffic / busiest[0].traffic)) * scale;
         const circles = (states) => ({ size: states.map(size), opacity: 1, line: { color: "#fff", width: 0.7 } });
-        return draw(
-          nodes[side],
-          [ground, layer(cells, period, which, squares), layer(fields, period, which, circles), names],
-          {
-            margin: { l: 0, r: 0, t: 0, b: 0 },
-            showlegend: false,
-            uirevision: "kept",
-            xaxis: { visible: false, range: [...across] },
-            yaxis: { visible: false, range: [...up], scaleanchor: "x", scaleratio: stretch },
-          },
-        );
+        const spots = [layer(cells, period, which, squares), layer(fields, period, which, circles), names];
+        return draw(nodes[side], [...ground.traces, ...spots], { ...structuredClone(ground.layout), uirevision: "kept" });
       }),
     );
   }
@@ -117,20 +96,4 @@ function worstPeriod() {
     });
   }
   return [...scores].reduce((best, each) => (each[1] > best[1] ? each : best))[0];
-}
-
-function landTrace({ step, x, y }) {
-  const [left, bottom] = [Math.min(...x), Math.min(...y)];
-  const z = Array.from({ length: Math.max(...y) - bottom + 1 }, () => Array(Math.max(...x) - left + 1).fill(0));
-  x.forEach((column, i) => (z[y[i] - bottom][column - left] = 1));
-  const scale = {
-    colorscale: [
-      [0, "#fff"],
-      [1, "#edf0ea"],
-    ],
-    zmin: 0,
-    zmax: 1,
-    showscale: false,
-  };
-  return { type: "heatmap", z, x0: left * step, y0: bottom * step, dx: step, dy: step, hoverinfo: "skip", ...scale };
 }

@@ -22,6 +22,7 @@ function assignRoles(flights) {
 
 function drawOrder(node, airport) {
   const flights = airport.landings.map(([due, planned, name]) => ({ due, planned, name }));
+  const local = (period) => timeOf(period, airport.clock);
   spread(flights, "due", "planned");
   spread(flights, "planned", "due");
   assignRoles(flights);
@@ -30,7 +31,7 @@ function drawOrder(node, airport) {
   const traces = ["grey", "blue", "orange"].map((role) => {
     const own = flights.filter((flight) => flight.role === role);
     return {
-      x: own.flatMap((flight) => [timeOf(flight.dueAt), timeOf(flight.plannedAt), null]),
+      x: own.flatMap((flight) => [local(flight.dueAt), local(flight.plannedAt), null]),
       y: own.flatMap(() => [1, 0, null]),
       hovertext: own.flatMap((flight) => [describe(flight), describe(flight), ""]),
       hoverinfo: "text",
@@ -40,14 +41,15 @@ function drawOrder(node, airport) {
   });
   const periods = Math.max(4, (node.clientWidth < 600 ? 120 : 300) / day.minutes);
   const passed = flights.filter((flight) => flight.role === "orange");
-  const dues = (passed.length ? passed : flights).map((flight) => flight.due);
+  const late = flights.filter((flight) => flight.planned > flight.due);
+  const dues = [passed, late, flights].find((some) => some.length).map((flight) => flight.due);
   const crowd = (start) => dues.filter((due) => start <= due && due < start + periods * 0.7).length;
   const start = [...new Set(dues)].reduce((best, due) => (crowd(due) > crowd(best) ? due : best)) - periods * 0.1;
   return draw(node, traces, {
     showlegend: false,
     margin: { l: 24, b: 24 },
     dragmode: "pan",
-    xaxis: { ...timeAxis(), range: [timeOf(start), timeOf(start + periods)], rangeslider: { thickness: 0.12 } },
+    xaxis: { ...timeAxis(airport.clock), range: [local(start), local(start + periods)], rangeslider: { thickness: 0.12 } },
     yaxis: {
       showgrid: false,
       tickvals: [0, 1],

@@ -25,9 +25,17 @@ function draw(node, traces, layout, config = {}) {
   return Plotly.react(node, traces, { template, ...layout }, { responsive: true, displayModeBar: false, ...config });
 }
 
-const steps = [...document.querySelectorAll("script.figure")].map(
-  (script) => () => draw(script.previousElementSibling, ...JSON.parse(script.textContent)),
-);
+// The dots of a map shrink with it, or they would hide it on a phone.
+function drawFigure(script) {
+  const FULL_MAP_WIDTH = 700;
+  const node = script.previousElementSibling;
+  const [traces, layout] = JSON.parse(script.textContent);
+  const scale = node.matches(".map") ? Math.min(1, node.clientWidth / FULL_MAP_WIDTH) : 1;
+  for (const { marker } of traces) if (Array.isArray(marker?.size)) marker.size = marker.size.map((size) => size * scale);
+  return draw(node, traces, layout);
+}
+
+const steps = [...document.querySelectorAll("script.figure")].map((script) => () => drawFigure(script));
 
 // One step at a time, so that the page answers while the rest is drawn.
 async function drawAll() {
