@@ -29,7 +29,6 @@ def test_flows_and_their_capacities_are_read_back_and_removed_with_the_scenario(
     [
         ("stop,LAX,ORD", "row 2.*stop matches no flight"),
         ('stop,"BOS, JFK",ORD', "'BOS,' matches nothing; should it be 'BOS'"),
-        ("stop,bos JFK,", "'bos' matches nothing"),
     ],
 )
 def test_a_doubtful_flow_is_a_warning(folder, row, told):

@@ -101,9 +101,9 @@ def test_a_capacity_that_no_flight_uses_gets_the_nearest_name(day):
         load(day)
 
 
-def test_an_airport_typed_in_another_case_is_pointed_out(day):
-    edit(day / "flights.csv", "A2,A,ORD", "A2,A,ord")
-    with pytest.warns(InputWarning, match="row 3, origin: ord is taken to be different from ORD"):
+def test_an_airport_typed_with_a_full_stop_is_pointed_out(day):
+    edit(day / "flights.csv", "A2,A,ORD", "A2,A,ORD.")
+    with pytest.warns(InputWarning, match="row 3, origin: ORD. is taken to be different from ORD"):
         load(day)
 
 

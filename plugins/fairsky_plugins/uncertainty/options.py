@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 from typing import Any, TypeVar
 
 from fairsky import InputError, Resource, Scenario
-from fairsky.plugins import Fault, suggestion
+from fairsky.plugins import Fault, Spelling, suggestion
 
 Value = TypeVar("Value")
 _LONGEST_MINUTES = 2 * 24 * 60
@@ -54,7 +54,7 @@ class Options:
     def resources(self) -> tuple[Resource, ...]:
         """Those of the `resources` that the scenario knows."""
         known = {str(resource): resource for resource in (*self.scenario.limitable, *self.scenario.capacities.rates)}
-        names = dict.fromkeys(map(str, self.read("resources", listed) or ()))
+        names = dict.fromkeys(map(Spelling(known), map(str, self.read("resources", listed) or ())))
         for name in names:
             if name not in known:
                 self.fault("resources", f"unknown resource {name}{suggestion(name, known)}")

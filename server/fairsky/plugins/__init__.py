@@ -1,6 +1,7 @@
 """All that a plugin needs to import."""
 
 from fairsky.domain.day.capacity import share_of
+from fairsky.domain.day.codes import Spelling
 from fairsky.domain.day.weather import FOREVER, Outcome
 from fairsky.domain.errors import Fault, suggestion
 from fairsky.domain.plan.plan import Plan
@@ -33,6 +34,7 @@ __all__ = [
     "Polyhedron",
     "Queues",
     "Scope",
+    "Spelling",
     "TradingModel",
     "UncertaintyKind",
     "UncertaintySet",

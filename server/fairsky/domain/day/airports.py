@@ -75,6 +75,11 @@ def centres() -> Mapping[str, str]:
     return {code: centre for centre, codes in table.items() for code in codes.split()}
 
 
+def is_centre(code: str) -> bool:
+    """Whether a code, such as ZNY, is that of a centre."""
+    return code in centres().values()
+
+
 def centre_of(code: str) -> str | None:
     """The centre that an airport lies in, or None for one that the FAA does not list."""
     place = find_airport(code)

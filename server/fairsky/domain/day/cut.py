@@ -11,7 +11,7 @@ from operator import itemgetter
 
 from fairsky.domain.day.capacity import KINDS, Rate, Resource
 from fairsky.domain.day.flow import Flow
-from fairsky.domain.day.hours import Span, read_hours, split_hours
+from fairsky.domain.day.hours import Span, hours_text, read_hours, split_hours
 from fairsky.domain.day.places import find_place
 from fairsky.domain.day.scenario import Scenario
 from fairsky.domain.day.timed import HOUR_MINUTES, TimedRate, laid_over, spread
@@ -53,7 +53,8 @@ def apply_cuts(scenario: Scenario, cuts: Sequence["Cut"]) -> Scenario:
     if not cuts:
         return scenario
     if flows := sorted({cut.flow for cut in cuts if cut.flow}, key=lambda flow: flow.name):
-        scenario = replace(scenario, flows=(*scenario.flows, *flows))
+        by_name = {flow.name: flow for flow in (*scenario.flows, *flows)}
+        scenario = replace(scenario, flows=tuple(by_name.values()))
     pieces = [((level, cut.start, cut.end), cut.resource, rate) for cut in cuts for level, rate in cut.rates(scenario)]
     pieces.sort(key=itemgetter(0, 2), reverse=True)
     limited = scenario.with_capacities(scenario.capacities.overridden(piece[1:] for piece in pieces))
@@ -125,9 +126,7 @@ class Cut:
 
     def describe(self) -> str:
         """The cut in words, with its times by its own clock."""
-        start, end = self.start.astimezone(self.zone), self.end.astimezone(self.zone)
-        until = f"{end:%H:%M %Z}" if end.date() == start.date() else f"{end:%Y-%m-%d %H:%M %Z}"
-        return f"{self.resource} {self._amount()} from {start:%Y-%m-%d %H:%M} to {until}"
+        return f"{self.resource} {self._amount()} {hours_text(self.start, self.end, self.zone)}"
 
     def _amount(self) -> str:
         if self.share:

@@ -4,6 +4,7 @@ from collections import Counter
 from datetime import datetime
 
 from fairsky.domain.day.capacity import Resource
+from fairsky.domain.day.places import Place
 from fairsky.domain.day.scenario import Scenario
 from fairsky.domain.day.timed import HOUR_MINUTES, TimedRate
 from fairsky.domain.errors import Fault, InputError
@@ -30,3 +31,17 @@ def with_drain(
     drain = TimedRate(resource, start, end, per_hour or max(1, usual_rate(scenario, airport)), HOUR_MINUTES)
     rates = [*drain.rates(scenario), *own.rates.get(resource, ())]
     return scenario.with_capacities(own.overridden((resource, rate) for rate in rates))
+
+
+def drained_by(scenario: Scenario, airport: str, start: datetime, per_hour: int) -> datetime:
+    """When the queue that is left at `start` has landed, at `per_hour` wherever the airport has no limit."""
+    place = Place(Resource(airport, "arrival"))
+    demand, first = place.demand(scenario), scenario.period(start)
+    capacities = with_drain(scenario, airport, start, per_hour).capacities
+    queue = 0
+    for period in scenario.horizon:
+        if period >= first and not queue:
+            return scenario.time(period)
+        room = capacities.at(place.resource, period)
+        queue = 0 if room is None else max(0, queue + demand.get(period, 0) - room)
+    return scenario.time(scenario.horizon.stop)

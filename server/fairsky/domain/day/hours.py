@@ -43,6 +43,13 @@ def read_hours(start: str, end: str, scenario: Scenario, demand: Mapping[int, in
     return _span(start, end, day, zone, partial(from_local, zone=zone))
 
 
+def hours_text(start: datetime, end: datetime, zone: tzinfo) -> str:
+    """Two times in words, by the clock of `zone`."""
+    start, end = start.astimezone(zone), end.astimezone(zone)
+    until = f"{end:%H:%M %Z}" if end.date() == start.date() else f"{end:%Y-%m-%d %H:%M %Z}"
+    return f"from {start:%Y-%m-%d %H:%M} to {until}"
+
+
 def _span(start: str, end: str, day: date, zone: tzinfo, place: _Place) -> Span:
     begins = place(_shown(start, day))
     if duration := _DURATION.fullmatch(end):

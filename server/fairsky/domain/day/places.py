@@ -9,9 +9,10 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from fairsky.domain.day.airports import zone_of
 from fairsky.domain.day.capacity import Kind, Resource
-from fairsky.domain.day.codes import Spelling, folded
+from fairsky.domain.day.codes import Spelling
 from fairsky.domain.day.flight import Flight
 from fairsky.domain.day.flow import Flow, matching
+from fairsky.domain.day.respell import respelled_pattern
 from fairsky.domain.day.scenario import Scenario
 from fairsky.domain.errors import InputError, suggestion
 
@@ -94,13 +95,11 @@ def find_place(scenario: Scenario, name: str, kind: Kind) -> Place:
 
 
 def _airports(scenario: Scenario, listed: str) -> tuple[str, ...]:
-    spelling, patterns = Spelling(scenario.airports), []
-    for typed in listed.split(","):
-        pattern = next((each for each in (spelling(typed), folded(typed)) if matching([each], scenario.airports)), None)
-        if pattern is None:
-            raise InputError(f"unknown airport {typed}{suggestion(typed, scenario.airports)}")
-        patterns.append(pattern)
-    return tuple(sorted(set(patterns)))
+    patterns = sorted({respelled_pattern(typed, scenario.airports) for typed in listed.split(",")})
+    for pattern in patterns:
+        if not matching([pattern], scenario.airports):
+            raise InputError(f"unknown airport {pattern}{suggestion(pattern, scenario.airports)}")
+    return tuple(patterns)
 
 
 def _airport(flight: Flight, kind: str) -> str:

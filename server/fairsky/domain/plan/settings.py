@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from fairsky.domain.day.capacity import Kind
-from fairsky.domain.day.program import Program, listed
+from fairsky.domain.day.program import Program, spelled
 from fairsky.domain.day.scenario import Scenario
 from fairsky.domain.errors import Fault, InputError, suggestion
 from fairsky.domain.frozen import freeze
@@ -29,7 +29,8 @@ class Scope:
             airports = scenario.busiest(airports)
         if sectors == "all":
             sectors = [resource.name for resource in scenario.resources if resource.kind == "sector"]
-        scope = cls(None if airports is None else listed(airports), listed(sectors))
+        crossed = [resource.name for resource in scenario.resources if resource.kind == "sector"]
+        scope = cls(None if airports is None else spelled(airports, scenario.airports), spelled(sectors, crossed))
         faults = _unknown(scenario, scope.airports or (), "arrival") + _unknown(scenario, scope.sectors, "sector")
         if faults:
             raise InputError(*faults)
@@ -67,6 +68,7 @@ class Settings:
         """Settings whose names are checked against the scenario, from the arguments of `fairsky.plan`."""
         if program:
             program.check(scenario)
+            program = program.respelled(scenario)
         return cls(
             fairness or {}, Scope.choose(scenario, fair_airports, fair_sectors), connections, program or Program()
         )

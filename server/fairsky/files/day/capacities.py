@@ -6,6 +6,7 @@ from pathlib import Path
 
 from fairsky.domain.day.capacity import KINDS, Capacities, Resource
 from fairsky.domain.day.flight import name_fault
+from fairsky.domain.day.respell import respelled_rows
 from fairsky.domain.day.scenario import Scenario
 from fairsky.domain.day.timed import TimedRate, laid_over
 from fairsky.domain.errors import Fault, suggestion
@@ -21,7 +22,7 @@ _CALENDAR = datetime(1, 1, 3, tzinfo=UTC), datetime(9999, 12, 31, 23, 59, 59, tz
 
 def read_capacities(path: Path, scenario: Scenario) -> Capacities:
     """Read a capacities table on the periods of `scenario`."""
-    return on_periods(path, numbered_rates(path, scenario.start), scenario)
+    return on_periods(path, respelled(numbered_rates(path, scenario.start), scenario), scenario)
 
 
 def read_rates(path: Path, near: datetime | None = None) -> list[TimedRate]:
@@ -35,6 +36,11 @@ def numbered_rates(path: Path, near: datetime | None) -> dict[int, TimedRate]:
     rates = {row.line: rate for row, rate in table.parse(_rate)}
     table.finish()
     return rates
+
+
+def respelled(rates: dict[int, TimedRate], scenario: Scenario) -> dict[int, TimedRate]:
+    """Numbered rows with the scenario's own spelling of each code."""
+    return dict(zip(rates, respelled_rows(list(rates.values()), scenario), strict=True))
 
 
 def on_periods(path: Path, rates: dict[int, TimedRate], scenario: Scenario) -> Capacities:

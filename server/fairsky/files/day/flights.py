@@ -1,8 +1,7 @@
 """`flights.csv`: the schedule."""
 
-import unicodedata
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
 from datetime import datetime
 from functools import cache, partial
@@ -10,9 +9,12 @@ from itertools import starmap
 from pathlib import Path
 from typing import Any
 
+from fairsky.domain.day.capacity import Resource
+from fairsky.domain.day.codes import folded
 from fairsky.domain.day.curve import Curve, curve_text
 from fairsky.domain.day.flight import Flight, flight_faults
 from fairsky.domain.day.limits import MAX_FLIGHTS
+from fairsky.domain.day.respell import respelled_flights
 from fairsky.domain.day.scenario import Scenario
 from fairsky.domain.errors import Fault, InputError
 from fairsky.files.table.dialect import warn
@@ -31,10 +33,15 @@ def read_flights(path: Path, near: datetime | None = None) -> list[Flight]:
     return [flight for _, flight in parsed]
 
 
-def read_schedule(path: Path, settings: dict[str, Any] | None) -> Scenario | None:
-    """The scenario without its capacities. With no settings, the flights are only checked."""
+def read_schedule(path: Path, settings: dict[str, Any] | None, limited: Collection[Resource] | None) -> Scenario | None:
+    """The scenario without its capacities. With no settings, the flights are only checked.
+
+    Each code gets one spelling, unless the resources that are `limited` tell two apart. With None, all stay as typed.
+    """
     table, parsed = _parse(path, settings["start"] if settings else None)
     flights = tuple([flight for _, flight in parsed])
+    if limited is not None:
+        flights = respelled_flights(flights, limited)
     overall: tuple[Fault, ...] = ()
     if settings and not table.faults:
         try:
@@ -42,7 +49,7 @@ def read_schedule(path: Path, settings: dict[str, Any] | None) -> Scenario | Non
         except InputError as error:
             overall = error.faults
         else:
-            _warn_of_twins(path, parsed)
+            _warn_of_twins(path, [(row, flight) for (row, _), flight in zip(parsed, flights, strict=True)])
             return scenario
     unreadable = {row.get("flight") for row in table.rows} - {flight.name for flight in flights}
     for position, column, cause in flight_faults(flights, unreadable):
@@ -107,7 +114,7 @@ def _flight_row(flight: Flight, step: Callable[[str, int], str]) -> tuple[Any, .
 
 
 def _warn_of_twins(path: Path, parsed: list[tuple[Row, Flight]]) -> None:
-    """Point at an airline or airport, such as `ord`, that differs from a commoner one only in how it was typed."""
+    """Point at an airline or airport, such as `ORD.`, that differs from a commoner one only in how it was typed."""
     for columns in ("airline",), ("origin", "destination"):
         names = Counter([getattr(flight, column) for column in columns for _, flight in parsed])
         usual: dict[str, str] = {}
@@ -120,4 +127,4 @@ def _warn_of_twins(path: Path, parsed: list[tuple[Row, Flight]]) -> None:
 
 
 def _as_typed(name: str) -> str:
-    return unicodedata.normalize("NFKC", name).casefold().rstrip(".")
+    return folded(name).rstrip(".")

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from fairsky.domain.day.flow import SIDES, Flow, flow_faults, matching
 from fairsky.domain.day.limits import MAX_FLOWS
+from fairsky.domain.day.respell import respelled_flow
 from fairsky.domain.day.scenario import Scenario
 from fairsky.domain.errors import Fault, InputError
 from fairsky.files.table.dialect import warn
@@ -20,6 +21,8 @@ def read_flows(path: Path, scenario: Scenario | None) -> Scenario | None:
     """The scenario with the flows of a table in place of its own. With no scenario, the flows are only checked."""
     table = read_table(path, _COLUMNS, _OPTIONAL, most_rows=MAX_FLOWS)
     parsed = table.parse(_flow)
+    if scenario:
+        parsed = [(row, respelled_flow(flow, scenario)) for row, flow in parsed]
     flows = tuple(flow for _, flow in parsed)
     for position, column, cause in flow_faults(flows, scenario.airports if scenario else ()):
         table.fault(parsed[position][0], column, cause)
@@ -47,7 +50,7 @@ def _flow(row: Row) -> Flow:
 
 
 def _doubts(flow: Flow, scenario: Scenario) -> Iterator[tuple[str, str]]:
-    """A flow without flights, and a code that would match if it were typed in capitals and without commas."""
+    """A flow without flights, and a code that would match if it were typed without commas."""
     if not scenario.by_flow[flow.name]:
         yield "flow", f"the flow {flow.name} matches no flight"
     for side in SIDES:

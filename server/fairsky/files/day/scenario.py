@@ -9,8 +9,9 @@ import tomli_w
 
 from fairsky.domain.day.limits import SETTINGS
 from fairsky.domain.day.scenario import Scenario
+from fairsky.domain.day.timed import TimedRate
 from fairsky.domain.errors import Fault, InputError
-from fairsky.files.day.capacities import numbered_rates, on_periods, write_capacities
+from fairsky.files.day.capacities import numbered_rates, on_periods, respelled, write_capacities
 from fairsky.files.day.flights import read_schedule, write_flights
 from fairsky.files.day.flows import read_flows, write_flows
 from fairsky.files.folder import staged_folder
@@ -21,28 +22,41 @@ from fairsky.files.toml import read_settings
 
 def load(folder: str | Path) -> Scenario:
     """Read a scenario folder. Bad input raises `InputError`, which lists every fault with its file and row."""
-    folder = Path(folder)
+    return _load(Path(folder), as_typed=False)
+
+
+def load_stored(folder: Path) -> Scenario:
+    """Read the scenario that a plan was made for, in which codes that are spelled differently were different."""
+    return _load(folder, as_typed=True)
+
+
+def _load(folder: Path, *, as_typed: bool) -> Scenario:
     if not folder.is_dir():
         found = "is a file" if folder.exists() else "does not exist"
         refuse(folder, f"{found}; a scenario is a folder with scenario.toml, flights.csv and capacities.csv")
     faults: list[Fault] = []
+    rate_faults: list[Fault] = []
     settings = scenario = None
+    rates: dict[int, TimedRate] = {}
     with reading(), _collector_paused():
         with _noting(faults):
             settings = read_settings(locate(folder / "scenario.toml"))
+        with _noting(rate_faults):
+            capacities = locate(folder / "capacities.csv")
+            rates = numbered_rates(capacities, settings["start"] if settings else None)
         with _noting(faults):
-            scenario = read_schedule(locate(folder / "flights.csv"), settings)
+            limited = None if as_typed else {rate.resource for rate in rates.values()}
+            scenario = read_schedule(locate(folder / "flights.csv"), settings, limited)
         if (path := locate(folder / "flows.csv")).exists():
             with _noting(faults):
                 scenario = read_flows(path, scenario)
         if (path := locate(folder / "options.csv")).exists():
             warn(Fault("route options are not used: every flight keeps its filed route", str(path)))
-        with _noting(faults):
-            path = locate(folder / "capacities.csv")
-            rates = numbered_rates(path, settings["start"] if settings else None)
-    if faults or scenario is None:
-        raise InputError(*faults)
-    return scenario.with_capacities(on_periods(path, rates, scenario))
+    if faults or rate_faults or scenario is None:
+        raise InputError(*faults, *rate_faults)
+    if not as_typed:
+        rates = respelled(rates, scenario)
+    return scenario.with_capacities(on_periods(capacities, rates, scenario))
 
 
 def save_scenario(scenario: Scenario, out: str | Path) -> None:

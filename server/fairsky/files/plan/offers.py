@@ -1,9 +1,10 @@
 """`offers.csv`: what the airlines are willing to trade."""
 
 from collections.abc import Sequence
-from dataclasses import astuple
+from dataclasses import astuple, replace
 from pathlib import Path
 
+from fairsky.domain.day.codes import Spelling
 from fairsky.domain.plan.offer import Offer, listed_faults
 from fairsky.domain.plan.plan import Plan
 from fairsky.files.folder import staged_file
@@ -16,7 +17,8 @@ def load_offers(path: str | Path, plan: Plan) -> list[Offer]:
     """Read the offers made on a plan. Bad ones raise `InputError`, with the row and cause of each."""
     table = read_table(Path(path), _COLUMNS, ["value"], near=plan.scenario.start)
     parsed = table.parse(_offer)
-    offers = [offer for _, offer in parsed]
+    airline = Spelling(plan.scenario.by_airline)
+    offers = [replace(offer, airline=airline(offer.airline)) for _, offer in parsed]
     for position, fault in listed_faults(plan, offers):
         table.fault(parsed[position][0], fault.field, fault.cause)
     table.finish()

@@ -17,7 +17,7 @@ from fairsky.domain.plan.settings import Settings
 from fairsky.domain.results.policy import Branch, Policy, PolicyKind, audit_tree
 from fairsky.domain.results.result import Sheet
 from fairsky.files.day.capacities import write_capacities
-from fairsky.files.day.scenario import load, write_scenario
+from fairsky.files.day.scenario import load_stored, write_scenario
 from fairsky.files.folder import staged_folder, write_json
 from fairsky.files.plan.delays import write_plan
 from fairsky.files.table.table import write_table
@@ -50,7 +50,7 @@ def load_policy(folder: str | Path) -> Policy:
     except (OSError, ValueError) as error:
         raise InputError(Fault(f"cannot be read, so this is no folder from `adapt`: {error}", str(path))) from None
     with warnings.catch_warnings(action="ignore", category=InputWarning):  # they were given when it was first read
-        scenario = load(path.with_name("scenario"))
+        scenario = load_stored(path.with_name("scenario"))
     try:
         return policy_from_data(data, scenario)
     except InputError as error:

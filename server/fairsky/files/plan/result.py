@@ -16,7 +16,7 @@ from fairsky.domain.plan.ledger import Ledger, Slot
 from fairsky.domain.plan.plan import Plan
 from fairsky.domain.plan.settings import Settings
 from fairsky.domain.results.result import Result
-from fairsky.files.day.scenario import load, write_scenario
+from fairsky.files.day.scenario import load_stored, write_scenario
 from fairsky.files.folder import staged_folder, write_json
 from fairsky.files.plan.delays import read_delays, write_plan
 from fairsky.files.table.table import Row, read_table, write_table
@@ -82,7 +82,7 @@ def is_ours(path: Path) -> bool:
 def _read_ours(path: Path, scenario: Scenario | None) -> Plan:
     state = _read_state(path.with_name("state.json"))
     with warnings.catch_warnings(action="ignore", category=InputWarning):  # they were given when it was first read
-        kept = load(path.with_name("scenario"))
+        kept = load_stored(path.with_name("scenario"))
     if scenario is not None:
         if (scenario.start, scenario.period_minutes) != (kept.start, kept.period_minutes):
             raise InputError(Fault("was made for a scenario with another start or period length", str(path)))

@@ -1,0 +1,1 @@
+"""Advisories of the FAA's Command Center."""
