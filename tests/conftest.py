@@ -12,7 +12,10 @@ from fairsky.cli import fairsky
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=25, suppress_health_check=list(HealthCheck)
 )
-settings.load_profile("seeded")
+settings.register_profile(
+    "thorough", settings.get_profile("seeded"), max_examples=500, derandomize=False, print_blob=True
+)
+settings.load_profile("seeded")  # pytest's --hypothesis-profile=thorough comes later, and wins
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 

@@ -5,11 +5,12 @@ import pytest
 from fairsky.plugins.registry import registry
 from fairsky.testing import check_fairness_metric
 from tests.sabotage import rows_dropped, without_shrinking
+from tests.theorems.examples import scaled
 
 
 @pytest.mark.parametrize("name", [entry.name for entry in registry().installed("fairness metric")])
 def test_measure_equals_formulate_and_queues_at_any_plan(name):
-    check_fairness_metric(name, examples=25)
+    check_fairness_metric(name, examples=scaled(50))
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ from unittest.mock import patch
 
 import numpy as np
 import pytest
-from hypothesis import assume, given, note, settings
+from hypothesis import assume, given, note
 from hypothesis import strategies as st
 
 from fairsky.domain.audit.rules import violations
@@ -29,6 +29,7 @@ from fairsky.testing.strategies import scopes, windows
 from plugins.example.fairsky_worst_airline import WorstAirline
 from tests.builders import at, flight
 from tests.sabotage import refute, rows_dropped
+from tests.theorems.examples import examples
 
 pytestmark = pytest.mark.filterwarnings("ignore::fairsky.domain.errors.InputWarning")
 METRICS = [entry.name for entry in registry().installed("fairness metric")]
@@ -106,32 +107,32 @@ def methods_agree(problem):
         assert max(report.bound for report in [*reports, found] if report.bound is not None) <= least + 1e-4
 
 
-@settings(max_examples=30)
+@examples(60)
 @given(problems())
 def test_both_methods_find_the_least_cost(problem):
     methods_agree(problem)
 
 
-@settings(max_examples=30)
+@examples(60)
 @given(problems(partial=True))
 def test_both_methods_find_the_least_cost_in_part_of_the_day_under_a_surcharge(problem):
     methods_agree(problem)
 
 
 @pytest.mark.parametrize("metric", METRICS)
-@settings(max_examples=8)
+@examples(16)
 @given(data=st.data())
 def test_both_methods_find_the_fair_optimum(metric, data):
     methods_agree(data.draw(problems([metric], contested=True)))
 
 
-@settings(max_examples=20)
+@examples(40)
 @given(st.lists(st.sampled_from(METRICS), min_size=1, max_size=3, unique=True), st.data())
 def test_both_methods_find_the_optimum_of_several_metrics_in_part_of_the_day_under_a_surcharge(metrics, data):
     methods_agree(data.draw(problems(metrics, partial=True, contested=True)))
 
 
-@settings(max_examples=8)
+@examples(16)
 @given(problems(contested=True), WEIGHTS)
 def test_both_methods_find_the_optimum_of_a_metric_that_has_only_measure_and_formulate(problem, weight):
     methods_agree(replace(problem, terms=(Term(WorstAirline(), weight, Settings().scope),)))
@@ -153,7 +154,7 @@ def search_is_sound(problem, steps=150):
     assert all(report.bound <= least + 1e-4 for report in reports if report.bound is not None)
 
 
-@settings(max_examples=15)
+@examples(20)
 @given(st.lists(st.sampled_from(METRICS), min_size=1, max_size=2, unique=True), st.booleans(), st.data())
 def test_the_bound_of_the_search_for_large_days_never_passes_the_optimum(metrics, partial, data):
     search_is_sound(data.draw(problems(metrics, partial=partial, contested=True)))
@@ -167,7 +168,7 @@ def model_is_exact(problem):
     assert solution is None or violations(plan_of(problem, model.decode(solution))) == []
 
 
-@settings(max_examples=30)
+@examples(60)
 @given(problems(partial=True))
 def test_the_model_has_the_optimum_of_the_rules(problem):
     model_is_exact(problem)

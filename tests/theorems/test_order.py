@@ -5,7 +5,7 @@ from itertools import permutations, product
 
 import numpy as np
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import fairsky
@@ -25,6 +25,7 @@ from fairsky_plugins.fairness.airline import AirlineReversal
 from fairsky_plugins.fairness.order import Reversal
 from tests.builders import flight, scenario, whole_model
 from tests.sabotage import refute, rows_changed, rows_dropped
+from tests.theorems.examples import examples
 
 EVERYWHERE = Scope(None, ("S1", "S2"))
 PLANS = plans(scenarios(min_flights=6, max_flights=8, max_delay=4, capacities=False))
@@ -80,19 +81,19 @@ def exact_when_maximised(plan):
     theorem_2(plan, exact_reversal_variables, sign=-1)
 
 
-@settings(max_examples=20)
+@examples(40)
 @given(PLANS)
 def test_theorem_1_minimised_overtaking_variables_add_up_to_each_pairs_overtaking(plan):
     theorem_1(plan)
 
 
-@settings(max_examples=20)
+@examples(40)
 @given(PLANS)
 def test_theorem_2_a_minimised_reversal_variable_says_whether_its_pair_is_reversed(plan):
     theorem_2(plan)
 
 
-@settings(max_examples=20)
+@examples(40)
 @given(PLANS)
 def test_corrected_2_11_holds_a_reversal_variable_to_the_truth_even_when_it_is_maximised(plan):
     exact_when_maximised(plan)
@@ -186,7 +187,7 @@ def late_leaders(draw):
     return scenario(flights, ("ORD:arrival", draw(st.integers(1, 3))), max_delay_minutes=day.max_delay_minutes + 30)
 
 
-@settings(max_examples=15)
+@examples(30)
 @given(late_leaders())
 def test_remark_2_a_high_weight_finds_a_plan_without_reversals_if_one_exists_without_cancellations(day):
     remark_2(day)

@@ -1,7 +1,7 @@
 """The rank rows cut off no plan, and do cut the relaxation."""
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import fairsky
@@ -13,6 +13,7 @@ from fairsky.testing.strategies import plans, scenarios, windows
 from fairsky_plugins.fairness.order import Overtaking, Reversal, SectorReversal
 from tests.builders import flight, scenario, whole_model
 from tests.sabotage import refute, rows_changed
+from tests.theorems.examples import examples
 
 EVERYWHERE = Scope(None, ("S1", "S2"))
 PLANS = plans(scenarios(min_flights=5, max_flights=12, max_delay=4, sectors=False))
@@ -41,13 +42,13 @@ def keeps_its_figure(case):
         assert least(model, plan) == pytest.approx(metric.measure(plan, EVERYWHERE), abs=1e-6)
 
 
-@settings(max_examples=100)
+@examples(100)
 @given(CASES)
 def test_every_plan_keeps_the_rank_rows_at_its_true_figure(case):
     keeps_its_figure(case)
 
 
-@settings(max_examples=40)
+@examples(40)
 @given(plans(CROWD))
 def test_so_does_a_crowd_with_flights_many_ranks_out_of_place(plan):
     keeps_its_figure((plan, Window.whole(Network(CROWD))))

@@ -2,10 +2,11 @@
 
 import math
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from scipy import sparse
 
@@ -27,10 +28,12 @@ from fairsky.solve.weather.counterpart import counterpart
 from fairsky.stages.adapt import adapt
 from fairsky.stages.robust import robust
 from fairsky.testing import brute_force
-from tests.builders import flight, scenario
+from tests.builders import flight, scenario, whole_model
+from tests.theorems.examples import Reach, examples, seeds
+from tests.theorems.storms import LAST_PERIOD, storm
 from tests.weather import change, ensemble, phase, queue, stormy_days, weather
 
-few = settings(max_examples=10)
+few = examples(15)
 EXACT = {"gap": 0}
 HERALDED = [phase("BOS:departure", arrives=(1, 1)), phase(lag=(3, 3))]
 """Shows itself where it does no harm, three periods before it closes ORD."""
@@ -54,6 +57,13 @@ def ruled(day, polyhedron, stages):
     sees = sight(model, np.ones(len(day.flights), dtype=bool), stages, polyhedron)
     keep_between_0_and_1(model, sees)
     return uncertain_program(model, polyhedron), sees
+
+
+@cache
+def static(seed):
+    """The relaxed cost of a storm without recourse."""
+    day, made, *_ = storm(seed)
+    return least(whole_model(Forecast(made, day).lowest).compile())
 
 
 def written_out(program, sees, corners):
@@ -112,7 +122,7 @@ def test_theorem_6_the_lowest_capacities_the_counterpart_and_enumeration_agree(e
 
 
 @pytest.mark.parametrize("metric", ["reversal", "airline-delay"])
-@settings(max_examples=4)
+@examples(8)
 @given(stormy_days())
 def test_theorem_6_holds_with_a_fairness_metric(metric, example):
     fast, slow = (robust(*example, fairness={metric: 3}, method=m, **EXACT) for m in ("auto", "monolithic"))
@@ -128,26 +138,42 @@ def test_any_budget_of_one_or_more_gives_the_same_static_plan_but_pays_with_reco
     assert adapt(queue(), one).objective < adapt(queue(), two).objective
 
 
-@few
-@given(stormy_days(max_outcomes=8), st.sampled_from([1, 2, None]))
-def test_the_dual_counterpart_equals_the_same_program_written_out_at_every_corner(example, step):
-    day, made = example
+def dual_and_written_out(day, made, step):
     polyhedron = Forecast(made, day).polyhedron()
     stages = [Stage(start, start) for start in range(0, 16, step)] if step else [Stage(2, FOREVER + 1)]
     program, sees = ruled(day, polyhedron, stages)
-    assert least(counterpart(program, sees).matrices) == near(written_out(program, sees, whole_points(polyhedron)))
+    value = least(counterpart(program, sees).matrices)
+    assert value == near(written_out(program, sees, whole_points(polyhedron)))
+    return value
 
 
 @few
-@given(stormy_days(max_outcomes=6), st.integers(0, 6))
-def test_theorem_7_over_a_simplex_two_stage_rules_are_as_good_as_any_recourse(example, split):
-    day, made = example
-    outcomes = Forecast(made, day).outcomes()
-    program, sees = ruled(day, ListedSet(day, outcomes).polyhedron(), [Stage(split, FOREVER + 1)])
-    corners = whole_points(ListedSet(day, outcomes).polyhedron())
-    any_recourse = program._replace(drift=program.drift @ sparse.csr_array(corners.T))  # a slope for each corner
-    free = np.repeat(sees.any(axis=1)[:, None], len(corners), axis=1)
-    assert least(counterpart(program, sees).matrices) == near(written_out(any_recourse, free, np.eye(len(corners))))
+@given(stormy_days(max_outcomes=8), st.sampled_from([1, 2, None]))
+def test_the_dual_counterpart_equals_the_same_program_written_out_at_every_corner(example, step):
+    dual_and_written_out(*example, step)
+
+
+def test_so_it_does_where_rules_lower_the_worst_cost():
+    reach = Reach()
+    for seed in seeds(12):
+        day, made, *_ = storm(seed)
+        reach.count(rules_pay=dual_and_written_out(day, made, [1, 2, None][seed % 3]) < static(seed) - 0.1)
+    reach.require(rules_pay=6)
+
+
+def test_theorem_7_over_a_simplex_two_stage_rules_are_as_good_as_any_recourse():
+    reach = Reach()
+    for seed in seeds(16):
+        day, _, outcomes, *_ = storm(seed)
+        simplex = ListedSet(day, outcomes).polyhedron()
+        program, sees = ruled(day, simplex, [Stage(2 + seed % 4, FOREVER + 1)])
+        corners = whole_points(simplex)
+        any_recourse = program._replace(drift=program.drift @ sparse.csr_array(corners.T))  # a slope for each corner
+        free = np.repeat(sees.any(axis=1)[:, None], len(corners), axis=1)
+        value = least(counterpart(program, sees).matrices)
+        assert value == near(written_out(any_recourse, free, np.eye(len(corners))))
+        reach.count(rules_pay=value < static(seed) - 0.1)
+    reach.require(rules_pay=8)
 
 
 def test_theorem_7_as_printed_fails_when_a_stage_sees_only_part_of_the_outcome():
@@ -168,14 +194,17 @@ def test_theorem_7_as_printed_fails_when_a_stage_sees_only_part_of_the_outcome()
     assert least(counterpart(program, np.ones((2, 2), dtype=bool)).matrices) == 0
 
 
-@few
-@given(stormy_days(max_outcomes=6))
-def test_proposition_6_recourse_gains_nothing_at_worst_if_the_lowest_capacities_can_happen(example):
-    day, made = example
-    forecast = Forecast(made, day)
-    outcomes = [outcome.capacities for outcome in forecast.outcomes()] + [forecast.lowest.capacities]
-    tree = TreeModel(whole(day), outcomes, range(20), np.ones(len(day.flights), dtype=bool)).worst()
-    assert tree.cost @ solve_highs(tree) == near(brute_force(forecast.lowest).objective)
+def test_proposition_6_recourse_gains_nothing_at_worst_once_the_lowest_capacities_can_happen():
+    def worst(day, outcomes):
+        tree = TreeModel(whole(day), outcomes, range(LAST_PERIOD), np.ones(len(day.flights), dtype=bool)).worst()
+        return tree.cost @ solve_highs(tree)
+
+    reach = Reach()
+    for example in map(storm, seeds(16)):
+        day, outcomes = example.day, [outcome.capacities for outcome in example.outcomes]
+        assert worst(day, [*outcomes, Forecast(example.weather, day).lowest.capacities]) == near(example.robust)
+        reach.count(gained_before=worst(day, outcomes) < example.robust - 0.1)
+    reach.require(gained_before=8)
 
 
 @few
@@ -189,26 +218,28 @@ def test_perfect_information_is_no_worse_than_the_tree_nor_the_tree_than_the_rob
     assert worst.objective <= expected.details["worst_cost"] + 1e-4
 
 
-@settings(max_examples=4)
-@given(stormy_days(max_flights=3, max_outcomes=4))
-def test_rules_that_see_more_cost_no_more(example):
-    day, made = example
-    hourly, each_period, two_stage = (
-        adapt(day, made, policy="affine", **stages, **EXACT).objective
-        for stages in ({}, {"stage_minutes": 15}, {"two_stage": True})
-    )
-    assert max(each_period, two_stage) - 1e-4 <= hourly <= robust(day, made, **EXACT).objective + 1e-4
+def test_rules_that_see_more_cost_no_more():
+    reach = Reach()
+    for example in map(storm, seeds(6)):
+        hourly, each_period, two_stage = (
+            adapt(example.day, example.weather, policy="affine", **stages, **EXACT).objective
+            for stages in ({}, {"stage_minutes": 15}, {"two_stage": True})
+        )
+        assert max(each_period, two_stage) - 1e-4 <= hourly <= example.robust + 1e-4
+        reach.count(sooner_pays=each_period < hourly - 0.1, foresight_pays=two_stage < hourly - 0.1)
+    reach.require(sooner_pays=2, foresight_pays=2)
 
 
-@few
-@given(stormy_days(max_outcomes=6))
-def test_rules_over_an_outer_polyhedron_cost_at_least_the_relaxed_tree_of_the_outcomes(example):
-    day, made = example
-    forecast = Forecast(made, day)
-    outcomes, stages = [outcome.capacities for outcome in forecast.outcomes()], range(20)
-    rules = counterpart(*ruled(day, forecast.polyhedron(), [Stage(start, start) for start in stages]))
-    tree = TreeModel(whole(day), outcomes, stages, np.ones(len(day.flights), dtype=bool))
-    assert least(rules.matrices) >= least(tree.worst()) - 1e-4
+def test_rules_over_an_outer_polyhedron_cost_at_least_the_relaxed_tree_of_the_outcomes():
+    reach, stages = Reach(), range(LAST_PERIOD)
+    for seed in seeds(16):
+        day, made, outcomes, *_ = storm(seed)
+        program = ruled(day, Forecast(made, day).polyhedron(), [Stage(start, start) for start in stages])
+        tree = TreeModel(whole(day), [o.capacities for o in outcomes], stages, np.ones(len(day.flights), dtype=bool))
+        by_rules, by_tree = least(counterpart(*program).matrices), least(tree.worst())
+        assert by_rules >= by_tree - 1e-4
+        reach.count(tight_where_rules_pay=by_tree == near(by_rules) and by_rules < static(seed) - 0.1)
+    reach.require(tight_where_rules_pay=8)
 
 
 def test_the_worst_total_is_less_than_the_sum_of_each_stage_s_own_worst():

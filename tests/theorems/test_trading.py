@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from fairsky import trade
@@ -19,6 +19,7 @@ from fairsky.stages.trade import trading_program
 from fairsky.testing import contains, is_integral
 from fairsky.testing.trading import check_trading_model, least_cost, rounds, subsets
 from tests.builders import flight, scenario
+from tests.theorems.examples import examples, scaled
 from tests.trading import offer, planned
 
 MODELS = "vossen-ball", "monotone"
@@ -31,10 +32,10 @@ def relaxed_trades(plan, offers, model):
 
 @pytest.mark.parametrize("name", [entry.name for entry in registry().installed("trading model")])
 def test_an_executed_offer_meets_its_limits_a_flight_is_in_one_at_most_and_nobody_else_moves(name):
-    check_trading_model(name, examples=8)
+    check_trading_model(name, examples=scaled(12))
 
 
-@settings(max_examples=18)
+@examples(25)
 @given(rounds(), st.sampled_from(["trajectory", "landing"]))
 def test_proposition_4_both_models_admit_the_trades_that_brute_force_does_at_the_same_cost(example, pin):
     book = Book(example.plan, example.offers, pin)
@@ -75,7 +76,7 @@ def test_the_printed_witnesses_of_proposition_3_are_not_feasible(model, first, s
     assert feasible([1, 1, 1], [0, executed, 1], executed)
 
 
-@settings(max_examples=8)
+@examples(12)
 @given(rounds(max_offers=4))
 def test_proposition_5_the_vossen_ball_relaxation_lies_inside_the_monotone_one(example):
     inner, outer = (trading_program(example.plan, example.offers, model) for model in MODELS)
@@ -90,7 +91,7 @@ def test_proposition_5_strictly_since_monotone_lets_two_offers_share_half_a_move
     assert [relaxed_trades(plan, offers, model) for model in MODELS] == pytest.approx([1, 2])
 
 
-@settings(max_examples=15)
+@examples(20)
 @given(rounds(), st.data())
 def test_the_model_counts_the_new_reversals_that_the_audit_does(example, data):
     plan, book = example.plan, Book(example.plan, example.offers)

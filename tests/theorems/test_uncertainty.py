@@ -4,15 +4,17 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import linprog
+from scipy.spatial import HalfspaceIntersection
 
 from fairsky import Resource
 from fairsky.plugins import Expr, LinearProgram
 from fairsky.plugins.forecast import Forecast
 from fairsky.testing import is_integral
 from tests.builders import flight, scenario
+from tests.theorems.examples import examples
 from tests.weather import phase, weather
 
 ORD = Resource("ORD", "arrival")
@@ -20,7 +22,7 @@ DAY = scenario([flight("A1", 0, 9)], ("ORD:arrival", 30), ("BOS:departure", 30))
 EXAMPLE = {"arrives": (3, 4), "lasts": (1, 2)}
 """Example 4.3.1, whose periods are 1 to 5."""
 
-few = settings(max_examples=10)
+few = examples(20)
 spans = st.tuples(st.integers(1, 3), st.integers(0, 2)).map(lambda span: (span[0], span[0] + span[1]))
 whole_shares = st.lists(st.sampled_from([0.0, 0.2, 0.5, 0.6, 0.8]), min_size=1, max_size=4, unique=True)
 
@@ -114,13 +116,50 @@ def test_theorems_4_and_5_corrected_the_hull_needs_the_lowest_and_the_highest_sh
     assert (every.min(axis=0) == lowest.min(axis=0)).all()
 
 
-@few
-@given(spans, spans, spans)
-def test_theorem_8_bounds_the_extreme_points_for_one_share(arrives, lasts, lag):
-    made = weather([phase(arrives=arrives, lasts=lasts, share=[0.6]), phase("BOS:departure", lag=lag)])
-    widest = max(most - least + 1 for least, most in (arrives, lasts, lag))
-    corners = extreme(points(made, Forecast(made, DAY).polyhedron().cells))
-    assert corners == Forecast(made, DAY).count <= widest ** (2 * 2) <= widest ** (4 * 1 * 1 * 2)
+def vertices(polyhedron):
+    """The capacities at each vertex, which Qhull finds from the inequalities alone."""
+    program, (slopes, heights) = polyhedron.compile(), polyhedron.limits()
+    unit = np.eye(len(program.cost))
+    rows = np.vstack([program.rows.toarray(), unit, -unit])
+    limit = np.concatenate([program.limit, program.upper, -program.lower])
+    rows, limit = rows[rows.any(axis=1)], limit[rows.any(axis=1)]
+    deepest = linprog([*program.cost, -1], np.column_stack([rows, np.ones(len(rows))]), limit).x[:-1]
+    corners = HalfspaceIntersection(np.column_stack([rows, -limit]), deepest).intersections
+    return np.unique((corners @ slopes.T + heights).round(6), axis=0)
+
+
+def theorem_8(widest, fronts, resources, phases):
+    return widest ** (4 * fronts * resources * phases)
+
+
+BOTH = "ORD:arrival BOS:departure"
+WIDE = {"arrives": (1, 2), "lasts": (1, 2), "share": [0.6]}
+LATER = {"lag": (1, 2), "lasts": (1, 1), "share": [0.6]}
+
+
+@pytest.mark.parametrize(
+    ("fronts", "count", "bound"),
+    [
+        ([phase(**WIDE)], 4, theorem_8(2, 1, 1, 1)),
+        ([phase(arrives=(1, 3), lasts=(2, 4), share=[0.6])], 9, theorem_8(3, 1, 1, 1)),
+        ([phase(BOTH, **WIDE)], 4, theorem_8(2, 1, 2, 1)),  # resources that are hit together add no vertex
+        ([[phase(**WIDE), phase("BOS:departure", **LATER)]], 8, theorem_8(2, 1, 1, 2)),
+        ([phase(**WIDE), phase("BOS:departure", **WIDE)], 16, theorem_8(2, 2, 1, 1)),
+    ],
+)
+def test_theorem_8_the_polyhedron_of_one_share_has_its_outcomes_as_vertices_and_far_fewer_than_the_bound(
+    fronts, count, bound
+):
+    polyhedron = Forecast(weather(*fronts), DAY).polyhedron()
+    corners = vertices(polyhedron)
+    assert np.array_equal(corners, np.unique(points(weather(*fronts), polyhedron.cells), axis=0))
+    assert extreme(corners) == count <= bound**0.5
+
+
+def test_theorem_8_holds_for_fronts_that_overlap_and_so_have_fewer_extreme_points_than_outcomes():
+    made = weather(phase(**WIDE), phase(**WIDE))
+    # Both cut ORD in {1}, {2}, {1, 2} or {2, 3}, and together they can also cut {1, 2, 3}.
+    assert (len(points(made)), extreme(points(made))) == (16, 5)
 
 
 def test_theorem_8_as_printed_fails_with_two_shares():
