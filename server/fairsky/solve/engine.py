@@ -10,6 +10,7 @@ from fairsky.model.arrays import Ints
 from fairsky.solve.clock import Clock
 from fairsky.solve.incumbent import Incumbent
 from fairsky.solve.problem import Problem
+from fairsky.solve.reduction import Reduction
 
 Method = Literal["auto", "monolithic"]
 
@@ -41,6 +42,15 @@ def solve(
         raise InputError(f"the gap must be 0 or more, not {gap}")
     if method not in get_args(Method):
         raise InputError(f"unknown method {method!r}; choose auto or monolithic")
+    if method == "auto" and not clock.expired and (reduction := Reduction.of(problem)):
+        found = _minimise(reduction.problem, clock, gap, method, list(map(reduction.apply, starts)), seed)
+        return found._replace(timing=reduction.invert(found.timing))
+    return _minimise(problem, clock, gap, method, starts, seed)
+
+
+def _minimise(
+    problem: Problem, clock: Clock, gap: float, method: Method, starts: Sequence[Ints], seed: int
+) -> Solution:
     best = Incumbent(problem, clock, gap)
     for start in starts:
         best.offer(start)
