@@ -6,21 +6,28 @@ import socket
 import pytest
 
 from fairsky.domain.errors import InputError
-from fairsky.jobs import Executor, JobKilledError, WorkerError
+from fairsky.jobs import ClusterAwayError, Executor, JobKilledError, WorkerError
 from tests.jobs import calls
+from tests.service.wire import until
 
 distributed = pytest.importorskip("distributed", reason="needs the dask extra")
 
 
-@pytest.fixture(scope="module")
-def cluster():
-    with distributed.LocalCluster(
+def local_cluster(**settings):
+    return distributed.LocalCluster(
         n_workers=1,
         threads_per_worker=2,
         host="127.0.0.1",
+        protocol="tcp://",
         dashboard_address=None,
         scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-    ) as cluster:
+        **settings,
+    )
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    with local_cluster() as cluster:
         yield cluster
 
 
@@ -75,6 +82,38 @@ def test_a_job_outlives_a_dask_worker_that_is_killed_under_it(executor):
     job.stop()
     assert job.result(60) == "stopped"
     assert calls.ends(process)
+
+
+def runs_with_progress(executor):
+    news = queue.Queue()
+    job = executor.submit(calls.until_stopped, progress=news.put, stop=None)
+    news.get(timeout=60)
+    return job
+
+
+def test_progress_is_heard_again_after_a_broken_connection(cluster, executor):
+    lost = runs_with_progress(executor)
+    streams = list(cluster.scheduler.client_comms.values())
+    cluster.scheduler.loop.add_callback(lambda: [stream.comm.abort() for stream in streams])
+    with pytest.raises(ClusterAwayError, match="went away"):
+        lost.result(60)
+    job = runs_with_progress(executor)
+    job.stop()
+    assert job.result(60) == "stopped"
+
+
+def test_a_scheduler_that_stays_away_past_the_time_out_is_found_again(monkeypatch):
+    monkeypatch.setattr("fairsky.jobs.cluster.CONNECT_SECONDS", 1.0)
+    with local_cluster(processes=False) as first, Executor(first.scheduler_address) as executor:
+        port = first.scheduler.port
+        first.close()
+        until(lambda: not executor.reachable)
+        with pytest.raises(ClusterAwayError, match="no Dask scheduler answers"):
+            executor.submit(abs, -1).result(60)
+        assert executor.workers >= 1
+        with local_cluster(processes=False, scheduler_port=port):
+            until(lambda: executor.reachable)
+            assert executor.submit(abs, -2).result(60) == 2
 
 
 def test_a_scheduler_that_does_not_answer_is_named(monkeypatch):

@@ -71,10 +71,10 @@ def start(tmp_path, monkeypatch):
 def embed(tmp_path):
     """Serve from this process, which is cheap, and solve in a thread. It returns the authority's caller."""
 
-    def serve(endpoint=None, credentials=None, metrics=None, **limits):
+    def serve(endpoint=None, credentials=None, metrics=None, executor=None, **limits):
         database = stack.enter_context(closing(open_state(tmp_path)))
         telemetry = stack.enter_context(closing(Telemetry(metrics)))
-        parts = database, Executor(workers=0), Limits(**limits), telemetry
+        parts = database, executor or Executor(workers=0), Limits(**limits), telemetry
         address = stack.enter_context(serving(endpoint or Endpoint("127.0.0.1:0"), *parts))
         caller = Caller(stack.enter_context(connect(address, credentials)), (tmp_path / TOKEN_FILE).read_text().strip())
         caller.address = address

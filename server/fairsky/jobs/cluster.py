@@ -9,80 +9,87 @@ import threading
 import time
 import uuid
 import warnings
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 
 import distributed
 
-from fairsky.domain.errors import FairskyError, InputError, InputWarning
-from fairsky.jobs.job import POLL_SECONDS, JobKilledError, Order, WorkerError
+from fairsky.domain.errors import FairskyError, InputWarning
+from fairsky.jobs.job import POLL_SECONDS, ClusterAwayError, JobKilledError, Order, WorkerError
+from fairsky.jobs.link import TOPIC, Keeper, Link
 from fairsky.jobs.process import Worker
 
 CONNECT_SECONDS = 10.0
-_TOPIC = "fairsky-progress"
 _ASK_SECONDS = 0.2
 _here = threading.local()
 
 
 class Cluster:
-    """A connection to a scheduler."""
+    """The workers of a scheduler."""
 
     def __init__(self, address: str) -> None:
-        try:
-            self._client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-        except (ValueError, TypeError) as error:
-            raise InputError(f"cannot read the scheduler address {address!r}: {error}") from None
-        except (OSError, RuntimeError):
-            raise WorkerError(f"no Dask scheduler answers at {address}") from None
-        self._address = address
-        self._news: dict[str, queue.SimpleQueue[bytes]] = {}
-        self._client.subscribe_topic(_TOPIC, self._hear)
-        if not self._client.nthreads():
+        self._address, self._keeper = address, Keeper(address, CONNECT_SECONDS)
+        if not self._keeper.link.threads:
             warnings.warn(f"the cluster at {address} has no workers yet, so jobs will wait", InputWarning, stacklevel=2)
 
     def threads(self) -> int:
-        """How many jobs the cluster runs at once."""
-        return max(1, sum(self._client.nthreads().values()))
+        """How many jobs the cluster runs at once, as last heard."""
+        return max(1, self._keeper.link.threads)
+
+    def reachable(self) -> bool:
+        """Whether the scheduler is there."""
+        return self._keeper.link.stands
 
     def run(self, call: bytes, order: Callable[[], Order], tell: Callable[[bytes], None]) -> bytes:
-        """As `Worker.run`."""
-        key = f"fairsky-{uuid.uuid4().hex}"
-        news = self._news[key] = queue.SimpleQueue()
-        future = self._client.submit(_relay, call, key, key=key)
-        stop, stopping = distributed.Event(key, self._client), False
+        """As `Worker.run`. A job that is lost with the scheduler raises `ClusterAwayError`."""
+        link, key = self._keeper.standing(order), f"fairsky-{uuid.uuid4().hex}"
+        link.news[key] = queue.SimpleQueue()
         try:
-            while not (future.done() and news.empty()):
+            return self._follow(link, key, call, order, tell)
+        finally:
+            del link.news[key]
+
+    def close(self) -> None:
+        """Leave the cluster, which carries on."""
+        self._keeper.close()
+
+    def _follow(
+        self, link: Link, key: str, call: bytes, order: Callable[[], Order], tell: Callable[[bytes], None]
+    ) -> bytes:
+        with self._asking(link):
+            future = link.client.submit(_relay, call, key, key=key)
+        news, stop, stopping = link.news[key], distributed.Event(key, link.client), False
+        try:
+            while link.stands and not (future.done() and news.empty()):
                 if (wanted := order()) == "kill":
                     raise JobKilledError
                 if wanted == "stop" and not stopping:
                     stopping = True
-                    stop.set()
+                    with self._asking(link):
+                        stop.set()
                 with suppress(queue.Empty):
                     tell(news.get(timeout=POLL_SECONDS))
-            return self._outcome(future)
+            with self._asking(link):
+                return bytes(future.result())
         finally:
-            del self._news[key]
-            with suppress(Exception):  # the scheduler may be gone
+            with suppress(WorkerError), self._asking(link):
                 future.cancel()
                 if stopping:
                     stop.clear()
 
-    def close(self) -> None:
-        """Leave the cluster, which carries on."""
-        self._client.close()
-
-    def _hear(self, event: tuple[float, tuple[str, bytes]]) -> None:
-        key, progress = event[1]
-        if news := self._news.get(key):
-            news.put(progress)
-
-    def _outcome(self, future: "distributed.Future[bytes]") -> bytes:
+    @contextmanager
+    def _asking(self, link: Link) -> Iterator[None]:
+        """Call on the scheduler, unless it is known to be gone, and tell what goes wrong in our own errors."""
+        away = ClusterAwayError(f"the scheduler at {self._address} went away, and the job with it")
+        if not link.stands:
+            raise away
         try:
-            return bytes(future.result())
+            yield
         except FairskyError:
             raise
         except Exception as error:
-            raise WorkerError(f"the cluster at {self._address} lost the job: {error!r}") from error
+            lost = WorkerError(f"the cluster at {self._address} lost the job: {error!r}")
+            raise (lost if link.stands else away) from error
 
 
 def _relay(call: bytes, key: str) -> bytes:
@@ -100,4 +107,4 @@ def _relay(call: bytes, key: str) -> bytes:
         return "stop" if stopping else "run"
 
     worker: Worker = vars(_here).setdefault("worker", Worker())
-    return worker.run(call, order, lambda progress: host.log_event(_TOPIC, (key, progress)))
+    return worker.run(call, order, lambda progress: host.log_event(TOPIC, (key, progress)))

@@ -21,6 +21,10 @@ class WorkerError(FairskyError):
     """A job's worker died, or its cluster cannot be used."""
 
 
+class ClusterAwayError(WorkerError):
+    """The scheduler cannot be reached, through no fault of the job."""
+
+
 class JobKilledError(WorkerError):
     """A job was killed on request."""
 

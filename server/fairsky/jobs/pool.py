@@ -41,6 +41,11 @@ class Executor(futures.Executor):
         """How many jobs run at once."""
         return self._cluster.threads() if self._cluster else self._size
 
+    @property
+    def reachable(self) -> bool:
+        """Whether jobs can start, which they cannot while a cluster's scheduler is away."""
+        return self._cluster.reachable() if self._cluster else True
+
     def submit(self, fn: Callable[..., Value], /, *args: Any, **kwargs: Any) -> Job[Value]:
         """Schedule `fn(*args, **kwargs)`.
 

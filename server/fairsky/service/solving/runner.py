@@ -12,7 +12,7 @@ from functools import partial
 
 from grpc import StatusCode
 
-from fairsky.jobs import Executor, Job, JobKilledError
+from fairsky.jobs import ClusterAwayError, Executor, Job, JobKilledError
 from fairsky.service.call import Mediator
 from fairsky.service.errors import RefusalError, status_of
 from fairsky.service.solving import lifecycle
@@ -104,7 +104,7 @@ class Runner:
         for name in operations.unclaimed(self._database):
             if name in self._runs:
                 continue
-            if len(self._runs) >= self._executor.workers:
+            if len(self._runs) >= self._executor.workers or not self._executor.reachable:
                 break
             if task := self._database.write(partial(self._claim, name)):
                 self._start(task)
@@ -114,7 +114,7 @@ class Runner:
         if task is None or task.done or task.lease >= time.time():
             return None
         try:
-            if task.stopping or (task.claim and task.operation.attempts - task.reruns >= _MOST_STARTS):
+            if task.stopping or (task.claim and not _may_start_again(task)):
                 raise RefusalError(StatusCode.ABORTED, "the solve was interrupted too often by its server's death")
             head = programs.latest(transaction, task.program, lifecycle.request_of(task).options.base_revision)
         except RefusalError as refusal:
@@ -176,6 +176,8 @@ class Runner:
         _take_news(run, task)
         if error is None:
             lifecycle.conclude(transaction, task, run.job.result())
+        elif isinstance(error, ClusterAwayError) and _may_start_again(task) and not task.stopping:
+            lifecycle.requeue(transaction, task)
         elif isinstance(error, JobKilledError):
             overrun = RefusalError(StatusCode.DEADLINE_EXCEEDED, "the solve overran its time limit, and was killed")
             lifecycle.end(transaction, task, status_of(overrun))
@@ -192,6 +194,11 @@ def _claimed(reader: Reader, run: _Run) -> Task | None:
     """A run's task as it is now, if it is still ours."""
     task = operations.find(reader, run.task.operation.id)
     return task if task and task.claim == run.task.claim else None
+
+
+def _may_start_again(task: Task) -> bool:
+    """A solve that is lost time after time may itself be the cause."""
+    return task.operation.attempts - task.reruns < _MOST_STARTS
 
 
 def _take_news(run: _Run, task: Task) -> None:
