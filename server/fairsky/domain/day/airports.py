@@ -12,6 +12,7 @@ from zoneinfo import ZoneInfo
 import airportsdata
 
 from fairsky.domain.day.codes import folded
+from fairsky.domain.day.zones import corrected_zone
 from fairsky.domain.errors import InputError
 
 EARTH_RADIUS_KM = 6371.0
@@ -35,17 +36,14 @@ class Airport(NamedTuple):
 @cache
 def airports() -> Mapping[str, Airport]:
     """Every known airport under each of its codes. An IATA code goes before an FAA identifier that is spelled alike."""
-    listed = [
-        (
-            entry,
-            Airport(
-                entry["lat"], entry["lon"], entry["tz"], entry["icao"], entry["country"], entry["subd"], entry["name"]
-            ),
-        )
-        for entry in airportsdata.load().values()
-    ]
+    listed = [(entry, _airport(entry)) for entry in airportsdata.load().values()]
     known = {entry[key]: place for key in ("lid", "icao", "iata") for entry, place in listed if entry[key]}
     return {old: known[new] for old, new in _SUCCESSORS.items() if new in known} | known
+
+
+def _airport(entry: airportsdata.Airport) -> Airport:
+    zone = corrected_zone(entry["tz"], entry["country"], entry["subd"], entry["lid"])
+    return Airport(entry["lat"], entry["lon"], zone, entry["icao"], entry["country"], entry["subd"], entry["name"])
 
 
 def find_airport(code: str) -> Airport | None:
