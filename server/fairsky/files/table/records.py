@@ -9,9 +9,11 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import NamedTuple
 
-from fairsky.domain.errors import InputError
+from fairsky.domain.errors import Fault, InputError
+from fairsky.files.table.dialect import warn
+from fairsky.files.table.sheet import Layout
 from fairsky.files.table.source import Bounds, open_text, readable, refuse
-from fairsky.files.table.workbook import is_workbook, open_sheets
+from fairsky.files.table.workbook import Sheet, cell_name, is_workbook, open_sheets
 
 HEADER_WITHIN_ROWS = 50
 _SEPARATORS = ",;\t|"
@@ -35,14 +37,17 @@ def spelling(name: str) -> str:
 
 
 @contextmanager
-def open_records(path: Path, names: Collection[str], bounds: Bounds) -> Iterator[Records]:
-    """Open a table whose header is the row, near the top of any sheet, that has the most of these column names."""
+def open_records(
+    path: Path, names: Collection[str], bounds: Bounds, optional: Collection[str] = ()
+) -> Iterator[Records]:
+    """Open a table whose header is the row, near the top of any visible sheet, that has the most of these `names`.
+
+    A formula with no saved value is refused in their columns, and in the `optional` ones.
+    """
     wanted = set(map(spelling, names))
     if is_workbook(path):
         with open_sheets(path, bounds) as sheets:
-            found = [(_header(head := _head(rows), wanted), chain(head, rows)) for rows in sheets]
-            (_, line), rows = max(found, key=lambda each: each[0][0], default=((0, 0), chain()))
-            yield _records(path, rows, line)
+            yield _sheet_records(path, sheets, wanted, wanted.union(map(spelling, optional)))
         return
     with open_text(path, bounds) as (stream, lines):
         with readable(path):
@@ -51,6 +56,50 @@ def open_records(path: Path, names: Collection[str], bounds: Bounds) -> Iterator
         separator = max(headers, key=lambda mark: headers[mark][0])
         records = _records(path, _split(path, chain(top, stream), separator), headers[separator][1])
         yield records._replace(separator=separator, lines=lines)
+
+
+def _sheet_records(path: Path, sheets: list[Sheet], wanted: set[str], used: set[str]) -> Records:
+    sheet, head = _choose_sheet(path, sheets, wanted)
+    layout = sheet.read_layout()
+    shown = list(layout.unmerged(head))
+    line = _header(shown, wanted)[1]
+    header = shown[line - 1] if shown else []
+    columns = {column: name.strip() for column, name in enumerate(header) if spelling(name) in used}
+    _check_formulas(path, sheet, layout, line, columns)
+    named = [column for column, name in enumerate(header) if name.strip()]
+    return _records(path, layout.unmerged(chain(head, sheet.rows), across=named), line)
+
+
+def _choose_sheet(path: Path, sheets: list[Sheet], wanted: set[str]) -> tuple[Sheet, list[list[str]]]:
+    """The first visible sheet with the most of the wanted names, and the rows that have been read of it."""
+    heads = [_head(sheet.rows) for sheet in sheets]
+    matches = [_header(head, wanted)[0] for head in heads]
+    visible = [place for place, sheet in enumerate(sheets) if not sheet.hidden]
+    most = max((matches[place] for place in visible), default=0)
+    for sheet, count in zip(sheets, matches, strict=True):
+        if count > most == 0:
+            refuse(path, f"has its table only on the hidden sheet {sheet.name!r}; unhide it to have it read")
+        if count > most:
+            warn(Fault(f"sheet {sheet.name!r} has more of the columns, but is hidden and left unread", str(path)))
+    if not visible:
+        refuse(path, "is empty, or has no header")
+    best = max(visible, key=matches.__getitem__)
+    return sheets[best], heads[best]
+
+
+def _check_formulas(path: Path, sheet: Sheet, layout: Layout, line: int, columns: dict[int, str]) -> None:
+    """Refuse formulas with no saved value in the header, which is in row `line`, and below it in `columns`."""
+    faults = []
+    for column, lines in sorted(layout.unsaved.items()):
+        if needed := [each for each in lines if each == line or (each > line and column in columns)]:
+            others = f", like {len(needed) - 1:,} more below it" if len(needed) > 1 else ""
+            cause = (
+                f"cell {cell_name(column, needed[0])} of sheet {sheet.name!r} has a formula with no saved value"
+                f"{others}; open the workbook in a spreadsheet, recalculate and save it"
+            )
+            faults.append(Fault(cause, str(path), needed[0], columns.get(column, "")))
+    if faults:
+        raise InputError(*faults)
 
 
 def _head(rows: Iterator[list[str]], *, lenient: bool = False) -> list[list[str]]:

@@ -73,7 +73,7 @@ def read_table(
     the scenario's start, which can tell 3 April from 4 March.
     """
     table, kept = Table(path, []), list[list[str]]()
-    with open_records(path, required, TABLE_BOUNDS._replace(rows=most_rows)) as records:
+    with open_records(path, required, TABLE_BOUNDS._replace(rows=most_rows), optional) as records:
         header, columns = records.header, Columns(records.header)
         _check_header(path, records, required, optional)
         notation = Notation(str(path), lambda: chain.from_iterable(kept), records.separator, near)
