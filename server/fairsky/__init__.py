@@ -38,6 +38,7 @@ if TYPE_CHECKING:
     from fairsky.importers.bts.day import import_bts as import_bts
     from fairsky.importers.synthetic import synthetic_day as synthetic_day
     from fairsky.jobs import Executor as Executor
+    from fairsky.report.gdp import save_gdp as save_gdp
     from fairsky.report.page import write_report as write_report
     from fairsky.research.frontier.curve import Frontier as Frontier
     from fairsky.research.frontier.folder import save_frontier as save_frontier
@@ -52,6 +53,8 @@ if TYPE_CHECKING:
     from fairsky.stages.allocate import rbs as rbs
     from fairsky.stages.compress import compress as compress
     from fairsky.stages.formulate import formulate as formulate
+    from fairsky.stages.gdp import GroundDelayProgram as GroundDelayProgram
+    from fairsky.stages.gdp import gdp as gdp
     from fairsky.stages.observe import observe as observe
     from fairsky.stages.offers import on_time_offers as on_time_offers
     from fairsky.stages.override import freeze as freeze
@@ -73,6 +76,7 @@ _HOMES = {
     "Flight": "domain.day.flight",
     "Flow": "domain.day.flow",
     "Frontier": "research.frontier.curve",
+    "GroundDelayProgram": "stages.gdp",
     "InputError": "domain.errors",
     "InputWarning": "domain.errors",
     "Offer": "domain.plan.offer",
@@ -93,6 +97,7 @@ _HOMES = {
     "formulate": "stages.formulate",
     "freeze": "stages.override",
     "frontier": "research.frontier.search",
+    "gdp": "stages.gdp",
     "hold": "stages.substitute",
     "import_bts": "importers.bts.day",
     "load": "files.day.scenario",
@@ -111,6 +116,7 @@ _HOMES = {
     "robust": "stages.robust",
     "save": "files.plan.result",
     "save_frontier": "research.frontier.folder",
+    "save_gdp": "report.gdp",
     "save_model": "files.model",
     "save_offers": "files.plan.offers",
     "save_policy": "files.plan.policy",

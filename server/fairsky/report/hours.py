@@ -33,12 +33,12 @@ class Hour(NamedTuple):
     limited: tuple[float, float]
 
 
-def hours_at(focus: Focus, place: Place) -> list[Hour]:
-    """The hours from before a place's restriction until the last flight that it affects has passed."""
+def hours_at(focus: Focus, place: Place, until: int | None = None) -> list[Hour]:
+    """The hours from before a place's restriction until the last flight that it affects has passed, or `until`."""
     scenario = focus.plan.scenario
     first = max(place.periods.start, scenario.horizon.start)
     start = (scenario.time(first) - _BEFORE).astimezone(place.zone).replace(minute=0)
-    last = max(min(place.periods.stop, scenario.horizon.stop), last_passage(focus, place) or first)
+    last = max(min(place.periods.stop, scenario.horizon.stop), until or last_passage(focus, place) or first)
     end = (scenario.time(last) + _AFTER).astimezone(place.zone).replace(minute=59)
 
     def hour_of(period: int) -> float:

@@ -10,8 +10,9 @@ import jinja2
 from fairsky.domain.day.scenario import Scenario
 from fairsky.domain.errors import InputError, suggestion
 from fairsky.files.folder import staged_file
+from fairsky.report.focus import Focus
 from fairsky.report.frontier import frontier_page
-from fairsky.report.parts import Percent
+from fairsky.report.parts import Page, Percent
 from fairsky.report.plan import plan_page
 from fairsky.report.simulation import simulation_page
 from fairsky.report.source import FrontierView, PlanView, Source, view_of
@@ -31,15 +32,20 @@ def write_report(
     view = view_of(source, scenario)
     if isinstance(view, PlanView):
         _check(airline, view.plan.scenario.by_airline)
-        page = plan_page(view, airline)
+        page = plan_page(view, Focus.of(view.plan), airline)
     elif isinstance(view, FrontierView):
         _check(airline, view.delays[0])
         page = frontier_page(view, airline)
     else:
         page = simulation_page(view.simulation, airline)
     with staged_file(out) as staged:
-        staged.write_text(_template().render(page=page), encoding="utf-8")
+        write_page(page, staged)
     return out
+
+
+def write_page(page: Page, path: Path) -> None:
+    """Write a page to a path that the caller has staged."""
+    path.write_text(_template().render(page=page), encoding="utf-8")
 
 
 def _check(airline: str | None, known: Iterable[str]) -> None:

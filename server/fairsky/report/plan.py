@@ -18,10 +18,10 @@ from fairsky.report.trading import trading_section
 from fairsky.stages.allocate import rbs
 
 
-def plan_page(view: PlanView, airline: str | None) -> Page:
+def plan_page(view: PlanView, focus: Focus, airline: str | None) -> Page:
     """Every section on a plan, from the restricted place outwards."""
     plan, scenario = view.plan, view.plan.scenario
-    focus, local = Focus.of(plan), local_rbs(plan)
+    local = local_rbs(plan)
     sections = [
         answer_section(focus, airline),
         *([trading_section(view.trading, airline)] if view.trading else []),

@@ -26,10 +26,12 @@ def split_hours(text: str) -> tuple[str, str]:
     return start, end
 
 
-def read_hours(start: str, end: str, scenario: Scenario, demand: Mapping[int, int], zone: tzinfo = UTC) -> Span:
+def read_hours(
+    start: str, end: str, scenario: Scenario, demand: Mapping[int, int], zone: tzinfo = UTC, on: date | None = None
+) -> Span:
     """Two times in UTC. `end` may be a duration such as `4h` or `90m`. Text that cannot be read raises `ValueError`.
 
-    With no date they fall on the day on which they meet most of `demand`, the flights in each period.
+    With no date they begin `on` one, or else on the day when they meet most of `demand`, the flights in each period.
     """
     if not end:
         raise ValueError(end)
@@ -39,7 +41,7 @@ def read_hours(start: str, end: str, scenario: Scenario, demand: Mapping[int, in
         return sum(flights for period, flights in demand.items() if first <= period <= max(first, last - 1))
 
     days = sorted({scenario.time(period).astimezone(zone).date() for period in demand or scenario.horizon[:1]})
-    day = max([*days, days[0] - _DAY], key=flights_met)
+    day = on or max([*days, days[0] - _DAY], key=flights_met)
     return _span(start, end, day, zone, partial(from_local, zone=zone))
 
 

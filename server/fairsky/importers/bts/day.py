@@ -22,6 +22,7 @@ from fairsky.importers.estimates import declared_capacities, flown_capacities
 
 Estimate = Literal["declared", "flown", "none"]
 TURNAROUND_MINUTES = 30
+OTHER_DAY = "on another day"
 _BASIS = {
     "declared": "Sectors and capacities are estimates: a grid, with flat rates near each scheduled peak.",
     "flown": "Sectors and capacities are estimates: a grid, with a margin over what flew in each period.",
@@ -68,38 +69,41 @@ def import_bts(
     capacity: Estimate = "declared",
     period_minutes: int = Scenario.period_minutes,
     max_delay_minutes: int = Scenario.max_delay_minutes,
+    sectors: bool = True,
 ) -> Imported:
     """One day of a BTS On-Time Performance file, by default its busiest, as a scenario.
 
     `airlines` and `airports` keep only so many of the busiest. The schedule and the aircraft rotations are real.
     Sectors and capacities are estimates: `declared` ones are flat rates near each resource's scheduled peak, and
-    `flown` ones follow what really flew in each period. With `none`, nothing is limited.
+    `flown` ones follow what really flew in each period. With `none`, nothing is limited. Without `sectors`,
+    flights have no routes.
     """
     path, sieve = Path(path), _Sieve()
     settings = {"period_minutes": period_minutes, "max_delay_minutes": max_delay_minutes}
     _check_choices(airlines, airports, capacity, settings)
-    day = read_day(path, _wanted(date))
+    day = read_day(path, read_date(date))
     if day.date.year not in YEARS[1:-1]:
         refuse(path, f"has flights on {day.date}, which is outside the years {YEARS[1]} to {YEARS[-2]}")
-    sieve.counts.update({"on another day": day.others, "no readable date": day.undated})
+    sieve.counts.update({OTHER_DAY: day.others, "no readable date": day.undated})
     legs = _busiest(sorted(_legs(day, sieve)), airlines, airports, sieve)
     if not legs:
         reasons = "; ".join(f"{rows:,} {reason}" for reason, rows in sieve.report().items())
         refuse(path, f"gives no flight on {day.date}; rows left out: {reasons}")
     if not any(_tail(leg.record) for leg in legs):
         warn(Fault("has no tail numbers, so the flights come without aircraft rotations", str(path)))
-    description = f"Flights of {day.date} from the US Bureau of Transportation Statistics. {_BASIS[capacity]}"
+    description = f"Flights of {day.date} from the US Bureau of Transportation Statistics."
+    description += f" {_BASIS[capacity]}" if sectors or capacity != "none" else ""
     midnight = dt.datetime.combine(day.date, dt.time(), dt.UTC)
     start = midnight + dt.timedelta(hours=min(0, legs[0].departure // 60))
     blank = partial(Scenario, start, period_minutes=period_minutes, max_delay_minutes=max_delay_minutes)
-    scenario = blank(tuple(_flights(legs, midnight)), description=description)
+    scenario = blank(tuple(_flights(legs, midnight, sectors)), description=description)
     if capacity == "none":
         return Imported(scenario, sieve.report())
     if capacity == "declared":
         return Imported(scenario.with_capacities(declared_capacities(scenario)), sieve.report())
     if not (flown := sorted(filter(None, map(flown_leg, legs)))):
         refuse(path, "has no actual times or delays (DEP_DELAY, ARR_DELAY), which flown capacities need")
-    load = traffic(blank(tuple(_flights(flown, midnight))))
+    load = traffic(blank(tuple(_flights(flown, midnight, sectors))))
     return Imported(scenario.with_capacities(flown_capacities(scenario, load)), sieve.report())
 
 
@@ -113,7 +117,8 @@ def _check_choices(airlines: int | None, airports: int | None, capacity: str, se
         raise InputError(Fault(f"must be declared, flown or none, not {capacity!r}", field="capacity"))
 
 
-def _wanted(date: dt.date | str | None) -> dt.date | None:
+def read_date(date: dt.date | str | None) -> dt.date | None:
+    """The day that was asked for, if any."""
     try:
         return None if date is None else dt.datetime.fromisoformat(str(date)).date()
     except ValueError:
@@ -155,7 +160,7 @@ def _tail(record: Record) -> str:
     return record.tail if any(digit in record.tail for digit in "123456789") else ""
 
 
-def _flights(legs: Iterable[Leg], midnight: dt.datetime) -> Iterator[Flight]:
+def _flights(legs: Iterable[Leg], midnight: dt.datetime, sectors: bool) -> Iterator[Flight]:
     """Flights from legs in order of departure. Each continues its aircraft's last leg, if that had landed there."""
     uses: Counter[str] = Counter()
     last: dict[tuple[str, str], tuple[str, str, int]] = {}
@@ -176,5 +181,5 @@ def _flights(legs: Iterable[Leg], midnight: dt.datetime) -> Iterator[Flight]:
             midnight + dt.timedelta(minutes=arrival),
             inbound if linked else None,
             min(TURNAROUND_MINUTES, departure - landed) if linked else 0,
-            airspace.route(record.origin, record.destination, arrival - departure),
+            airspace.route(record.origin, record.destination, arrival - departure) if sectors else (),
         )

@@ -1,0 +1,109 @@
+"""A ground delay program from one sentence: this airport takes so many an hour, in these hours."""
+
+import datetime as dt
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from fairsky.domain.day.limits import MAX_COST
+from fairsky.domain.day.scenario import Scenario
+from fairsky.domain.day.timed import HOUR_MINUTES
+from fairsky.domain.errors import InputError
+from fairsky.domain.plan.plan import Plan
+from fairsky.domain.results.result import Result
+from fairsky.importers.bts.day import read_date
+from fairsky.importers.source import read_source
+from fairsky.practice.ground_delay import PERIOD_MINUTES, Terms, unlimited, within_reach
+from fairsky.solve.clock import Clock, OnProgress, ShouldStop
+from fairsky.stages.allocate import plan, rbs
+
+FAIRNESS = {"reversal": 1.0}
+"""By default a flight passes another only where that saves more than a period of delay."""
+
+_LEAST_MAX_DELAY_MINUTES = 360
+_SPARE_DELAY_MINUTES = 180
+"""Allowed beyond the longest wait in the queue, so that a late report or a revision cancels nothing."""
+
+
+@dataclass(frozen=True)
+class GroundDelayProgram:
+    """The `scenario` of a program at an `airport`, network `rbs` on it, and the fair `plan`.
+
+    `rates` has one rate for all the program's hours, or one for each. `terms` says it all in a sentence.
+    """
+
+    airport: str
+    rates: tuple[int, ...]
+    terms: str
+    scenario: Scenario
+    rbs: Result
+    plan: Result
+
+
+def gdp(
+    source: Scenario | str | Path,
+    airport: str,
+    rate: int | Sequence[int],
+    hours: str,
+    *,
+    date: dt.date | str | None = None,
+    usual_rate: int | None = None,
+    reserve: int = 0,
+    fairness: Mapping[str, float] | None = None,
+    gap: float = 0.001,
+    time_limit: float = 10.0,
+    progress: OnProgress | None = None,
+    stop: ShouldStop | None = None,
+) -> GroundDelayProgram:
+    """Hold an airport's arrivals to `rate` an hour in some local `hours`, such as "14:00-21:00".
+
+    `source` is a BTS file, a scenario folder or a scenario, whose own capacities are left out. `rate` may be a list
+    with one for each hour. Afterwards the queue drains at `usual_rate`, by default the busiest scheduled hour's.
+    `reserve` slots an hour are kept for pop-up flights. Periods are 5 minutes, and no flight is cancelled.
+    `fairness` counts at the airport, and the other arguments are those of `plan`.
+    """
+    clock = Clock(time_limit)
+    day = unlimited(source if isinstance(source, Scenario) else read_source(source, date, PERIOD_MINUTES))
+    terms = Terms.read(day, airport, rate, hours, on=read_date(date), usual=usual_rate, reserve=reserve)
+    fairness = FAIRNESS if fairness is None else fairness
+    queue = _queue(within_reach(day, terms.airport), terms)
+    scenario = terms.applied(day, _max_delay_minutes(queue), _prohibitive_cost(queue))
+    rationed = rbs(scenario, fair_airports=[terms.airport], program=terms.program)
+    planned = plan(
+        scenario,
+        fairness=fairness,
+        fair_airports=[terms.airport],
+        program=terms.program,
+        gap=gap,
+        time_limit=max(0.0, clock.remaining),
+        progress=progress,
+        stop=stop,
+    )
+    return GroundDelayProgram(terms.airport, terms.cut.counts, terms.describe(), scenario, rationed, planned)
+
+
+def _queue(day: Scenario, terms: Terms) -> Plan:
+    """Network RBS with as long a delay as it needs."""
+    minutes = _LEAST_MAX_DELAY_MINUTES
+    while True:
+        try:
+            trial = terms.applied(day, minutes, day.cancellation_cost)
+        except InputError:
+            days = minutes // 2 // (24 * HOUR_MINUTES)
+            raise InputError(f"at these rates the queue takes more than {days} days to drain") from None
+        queue = rbs(trial, program=terms.program).plan
+        if all(queue.delays.values()):
+            return queue
+        minutes *= 2
+
+
+def _max_delay_minutes(queue: Plan) -> int:
+    longest = PERIOD_MINUTES * max(delays[-1] for delays in queue.delays.values() if delays)
+    hours = math.ceil((longest + _SPARE_DELAY_MINUTES) / HOUR_MINUTES)
+    return max(_LEAST_MAX_DELAY_MINUTES, hours * HOUR_MINUTES)
+
+
+def _prohibitive_cost(queue: Plan) -> float:
+    """A round cost above that of the whole queue, which no cancellation can therefore repay."""
+    return min(MAX_COST, 10.0 ** math.ceil(math.log10(max(Scenario.cancellation_cost, 2 * queue.cost))))
