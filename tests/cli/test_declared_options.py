@@ -13,11 +13,13 @@ import fairsky
 from fairsky.cli import clocks
 from fairsky.cli import fairsky as root
 from fairsky.cli.options import takes
+from fairsky.importers.advisory.reader import read_advisories
 from fairsky.options import declared
 from fairsky.options.option import arguments
 from fairsky.service.solving.options import read_options
 from fairsky_client import AsyncClient, Client
 from fairsky_client._calls import Calls
+from tests.cli.test_zones import ADVISORY
 
 NOON = "2030-06-01T12:00"
 FRONTS = "set = 'weather-front'\n"
@@ -36,6 +38,7 @@ SAMPLES = {
     "sectors": "all",
     "weights": "reversal=2",
     "weather": "fronts.toml",
+    "advisories": "advisory.txt",
 }
 
 
@@ -83,6 +86,8 @@ def locally(options, words):
     click.command()(command).main(words, standalone_mode=False)
     if got.get("weather"):
         got["weather"] = fairsky.load_weather(got["weather"])
+    if got.get("advisories"):
+        got["advisories"] = read_advisories(*got["advisories"])
     return got
 
 
@@ -112,6 +117,7 @@ def sent(cli, monkeypatch, tmp_path):
     monkeypatch.delenv("FAIRSKY_TOKEN_FILE", raising=False)
     monkeypatch.chdir(tmp_path)
     (tmp_path / "fronts.toml").write_text(FRONTS)
+    (tmp_path / "advisory.txt").write_text(ADVISORY)
     return run
 
 

@@ -5,6 +5,12 @@ import pytest
 import fairsky
 from tests.builders import at, flight, scenario
 
+ADVISORY = """ATCSCC ADVZY 007 ORD/ZAU 05/31/2030 CDM GROUND DELAY PROGRAM
+CTL ELEMENT: ORD
+ARRIVALS ESTIMATED FOR: 01/0200Z - 01/0459Z
+PROGRAM RATE: 2
+"""
+
 
 @pytest.fixture
 def day(tmp_path):
@@ -53,6 +59,15 @@ def test_the_time_now_is_read_by_the_restricted_airport_s_clock(cli, day, tmp_pa
 def test_a_time_that_no_one_clock_shows_is_refused(cli, day, tmp_path, words, cause):
     done = cli("rbs", day, *words.split(), "--out", tmp_path / "out")
     assert (done.exit_code, cause in done.stderr, (tmp_path / "out").exists()) == (2, True, False), done.stderr
+
+
+def test_an_advisory_gives_the_clock_and_holds_through_a_revision(cli, day, tmp_path):
+    (tmp_path / "gdp.txt").write_text(ADVISORY)
+    local = "--zone", "local", "--now", "2030-05-31T20:00"
+    done = cli("rbs", day, "--advisory", tmp_path / "gdp.txt", *local, "--out", tmp_path / "rbs")
+    assert "ground delay program at ORD, 2 an hour from 2030-05-31 21:00" in done.stdout
+    cli("revise", day, tmp_path / "rbs", *local, "--out", tmp_path / "revised")
+    assert landings(tmp_path / "rbs") == landings(tmp_path / "revised") == [12, 14, 16, 18]
 
 
 def test_a_slot_is_set_by_the_clock_of_the_flight_s_destination(cli, day, tmp_path):

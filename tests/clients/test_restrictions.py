@@ -7,8 +7,9 @@ import pytest
 
 import fairsky
 from fairsky_client import errors
-from fairsky_client.records import Capacity, CostPoint, Flow
+from fairsky_client.records import Advisory, Capacity, CostPoint, Flow
 from tests.builders import at, flight, scenario
+from tests.cli.test_zones import ADVISORY
 from tests.clients.test_remote import column, rows
 
 
@@ -43,6 +44,25 @@ def test_a_ground_stop_from_files_holds_only_its_flow(remote, authority, queue_d
     assert delays(authority, name) == {"A1": 2, "B2": 0, "B3": 0, "A4": 2}
     assert authority.program(name).flows == (Flow("stop", (), ("OR*",), ("A",)),)
     assert rows(remote("flows", name)) == [{"flow": "stop", "origins": "", "destinations": "OR*", "airlines": "A"}]
+
+
+def test_an_advisory_holds_until_the_uploaded_capacities_are_restored(remote, authority, program, tmp_path):
+    (tmp_path / "gdp.txt").write_text(ADVISORY + "SLOT AUCTION AT NOON\n")
+    assert "ground delay program at ORD, 2 an hour" in remote("rbs", program, "--advisory", "gdp.txt", "--publish")
+    assert "gdp.txt, row 5: cannot apply" in authority.operation(authority.operations(program)[0]).warnings[0]
+    remote("rbs", program, "--publish")
+    assert delays(authority, program)["A4"] == 6
+    for restore in ["--restore"], []:
+        remote("rbs", program, *restore, "--publish")
+        assert delays(authority, program)["A4"] == 3
+    (tmp_path / "gdp.txt").write_text(ADVISORY.replace("05/31/2030", "08/31/2030"))
+    assert "gdp.txt: advisory 007 of" in remote("rbs", program, "--advisory", "gdp.txt", status=2)
+
+
+def test_the_server_never_takes_an_advisory_for_the_name_of_a_file(authority, program, tmp_path):
+    (tmp_path / "gdp.txt").write_text(ADVISORY)
+    with pytest.raises(errors.InvalidArgumentError, match=r"advisories\[0\]: has no header"):
+        authority.rbs(program, advisories=[Advisory(str(tmp_path / "gdp.txt"))])
 
 
 def test_an_upload_keeps_flows_entries_and_curves(authority, airlines, name, tmp_path):

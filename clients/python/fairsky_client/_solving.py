@@ -10,7 +10,7 @@ from typing import Any, Literal, TypedDict, Unpack
 from fairsky_client._calls import METHODS, Calls, request_for
 from fairsky_client._channel import StrPath
 from fairsky_client._wire import decode
-from fairsky_client.records import Capacity, ControlScope, Flight, Flow, Listing, Operation, Outcome, Progress
+from fairsky_client.records import Advisory, Capacity, ControlScope, Flight, Flow, Listing, Operation, Outcome, Progress
 
 Method = Literal["auto", "monolithic"]
 Forecast = StrPath | Mapping[str, Any]
@@ -32,6 +32,7 @@ class Restrictions(SolveOptions, total=False):
     """Changes to the capacities: `restore` the uploaded ones, lay `capacities` over them, then make `cuts`.
 
     Both may name new `flows`. The times of `cuts` are in `zone`: "UTC", "local", or a name like "America/Chicago".
+    `advisories` hold until later ones replace or cancel them.
     """
 
     restore: bool
@@ -39,6 +40,7 @@ class Restrictions(SolveOptions, total=False):
     cuts: Iterable[str]
     flows: Iterable[Flow]
     zone: str
+    advisories: Iterable[Advisory]
 
 
 class Allocation(Restrictions, total=False):

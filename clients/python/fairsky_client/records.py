@@ -126,6 +126,14 @@ class Capacity:
     per_minutes: int | None = None
 
 
+@dataclass(frozen=True)
+class Advisory:
+    """The `text` of an FAA advisory, as it was published. Messages call it `source`."""
+
+    text: str
+    source: str = ""
+
+
 @dataclass(frozen=True, kw_only=True)
 class ControlScope:
     """The airports, sectors and hours under control, and the flights that are exempt."""

@@ -1,6 +1,7 @@
 """The times that a user types and reads, by the clock that `--zone` names."""
 
 import re
+import warnings
 from collections.abc import Callable, Iterable, Mapping
 from datetime import UTC, datetime, tzinfo
 from typing import Any
@@ -51,16 +52,24 @@ def shown_at(time: datetime, airport: str) -> datetime:
 def in_utc(values: Mapping[str, Any], restricted: Callable[[], Iterable[str]]) -> dict[str, Any]:
     """The values of options, with their times in UTC.
 
-    Local time is that of the airports which the options control or cut, or else of those that are `restricted` already.
+    Local time is that of the airports which the options control or limit, or else of those `restricted` already.
     """
     check_zone()
     times = {name: value for name, value in values.items() if isinstance(value, datetime)}
     airport = ""
     if zone().lower() == "local" and not all(time.tzinfo for time in times.values()):
-        controlled = [name.partition(":")[0] for name in values.get("program.airports") or ()]
-        cut = [found[1] for text in values.get("cuts", ()) if (found := _CUT_AIRPORT.match(text))]
-        airport = _one_clock(_known(controlled) or _known(cut) or _known(restricted()), min(times.values(), key=str))
+        airport = _one_clock(_known(_named(values)) or _known(restricted()), min(times.values(), key=str))
     return {**values, **{name: read_at(time, airport) for name, time in times.items()}}
+
+
+def _named(values: Mapping[str, Any]) -> list[str]:
+    from fairsky.importers.advisory.reader import read_advisories
+
+    if controlled := values.get("program.airports"):
+        return [name.partition(":")[0] for name in controlled]
+    with warnings.catch_warnings(action="ignore"):  # they are given when the advisories are applied
+        advised = [advisory.airport for path in values.get("advisories", ()) for advisory in read_advisories(path)]
+    return advised + [found[1] for text in values.get("cuts", ()) if (found := _CUT_AIRPORT.match(text))]
 
 
 def _known(codes: Iterable[str]) -> list[str]:

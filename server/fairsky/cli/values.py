@@ -80,6 +80,7 @@ _READINGS: dict[Kind, dict[str, Any]] = {
     "sectors": {"type": _typed("sectors", lambda t: t if t == "all" else _codes(t), "S1,S2"), "metavar": "CODES|all"},
     "weights": {"multiple": True, "callback": _weights},
     "weather": {"type": PATH},
+    "advisories": {"type": PATH, "multiple": True},
 }
 
 

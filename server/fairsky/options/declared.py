@@ -26,6 +26,14 @@ RESTRICTIONS = (
         "NAME:KIND=AMOUNT[@START-END]",
         flag="--cut",
     ),
+    Option(
+        "advisories",
+        "advisories",
+        "An FAA ground delay program or ground stop, or its cancellation, as published; may be repeated.",
+        (),
+        "FILE",
+        flag="--advisory",
+    ),
     ZONE,
 )
 """The arguments of `restrict`, whose scenario a stage is then given."""

@@ -26,6 +26,7 @@ Kind = Literal[
     "sectors",
     "weights",
     "weather",
+    "advisories",
 ]
 
 
@@ -71,7 +72,7 @@ def arguments(values: Mapping[str, Any]) -> dict[str, Any]:
 
 def restricted(day: "fairsky.Scenario", choices: dict[str, Any], in_force: "fairsky.Plan | None") -> "Restricted":
     """The day under the restrictions among a stage's arguments. They are taken out, and the program is renewed."""
-    restrictions = {name: choices.pop(name) for name in ("cuts", "zone")}
+    restrictions = {name: choices.pop(name) for name in ("cuts", "advisories", "zone")}
     made = fairsky.restrict(day, **restrictions, program=choices.get("program"), in_force=in_force)
     if made.program:
         choices["program"] = made.program

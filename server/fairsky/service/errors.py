@@ -36,13 +36,18 @@ def invalid(field: str, cause: str) -> InputError:
 
 
 @contextmanager
-def blaming(field: str) -> Iterator[None]:
-    """Put the faults that are raised in the block under a field of the request."""
+def blaming(field: str, *, keep_sources: bool = False) -> Iterator[None]:
+    """Put the faults that are raised in the block under a field of the request, or leave those that name a source."""
+
+    def blamed(fault: Fault) -> Fault:
+        if keep_sources and fault.file:
+            return fault
+        return replace(fault, field=f"{field}.{fault.field}".strip("."), file="")
+
     try:
         yield
     except InputError as error:
-        faults = (replace(fault, field=f"{field}.{fault.field}".strip("."), file="") for fault in error.faults)
-        raise type(error)(*faults) from None
+        raise type(error)(*map(blamed, error.faults)) from None
 
 
 def status_of(error: BaseException) -> Status:

@@ -364,6 +364,7 @@ class Restrictions(_message.Message):
     CUTS_FIELD_NUMBER: _builtins.int
     FLOWS_FIELD_NUMBER: _builtins.int
     ZONE_FIELD_NUMBER: _builtins.int
+    ADVISORIES_FIELD_NUMBER: _builtins.int
     restore: _builtins.bool
     """Begin from the capacities that the program was created with, which lifts all later restrictions."""
     zone: _builtins.str
@@ -382,6 +383,10 @@ class Restrictions(_message.Message):
     def flows(self) -> _containers.RepeatedCompositeFieldContainer[Global___Flow]:
         """Flows for `capacities` and `cuts` to name. They come before both, and each takes the place of its namesake."""
 
+    @_builtins.property
+    def advisories(self) -> _containers.RepeatedCompositeFieldContainer[Global___Advisory]:
+        """Ground delay programs, ground stops and their cancellations. Earlier ones hold until one of these replaces them."""
+
     def __init__(
         self,
         *,
@@ -390,14 +395,41 @@ class Restrictions(_message.Message):
         cuts: _abc.Iterable[_builtins.str] | None = ...,
         flows: _abc.Iterable[Global___Flow] | None = ...,
         zone: _builtins.str = ...,
+        advisories: _abc.Iterable[Global___Advisory] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["capacities", b"capacities", "cuts", b"cuts", "flows", b"flows", "restore", b"restore", "zone", b"zone"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["advisories", b"advisories", "capacities", b"capacities", "cuts", b"cuts", "flows", b"flows", "restore", b"restore", "zone", b"zone"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Restrictions: _TypeAlias = Restrictions  # noqa: Y015
+
+@_typing.final
+class Advisory(_message.Message):
+    """An FAA advisory, or several in a row."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    TEXT_FIELD_NUMBER: _builtins.int
+    SOURCE_FIELD_NUMBER: _builtins.int
+    text: _builtins.str
+    """As it was published."""
+    source: _builtins.str
+    """What messages call it, such as the name of its file."""
+    def __init__(
+        self,
+        *,
+        text: _builtins.str = ...,
+        source: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["source", b"source", "text", b"text"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Advisory: _TypeAlias = Advisory  # noqa: Y015
 
 @_typing.final
 class FileChunk(_message.Message):

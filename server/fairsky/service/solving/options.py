@@ -3,15 +3,19 @@
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from fairsky.domain.day.weather import Weather
 from fairsky.options.option import Option, arguments
 from fairsky.service.errors import blaming, invalid
 from fairsky.service.fields import read_minutes, read_struct, read_time, read_word
 from fairsky.service.scratch import scratch_folder
-from fairsky_client.v1 import weather_pb2
+from fairsky_client.v1 import scenario_pb2, weather_pb2
 
+if TYPE_CHECKING:
+    from fairsky.domain.day.advisory import Advisory
+
+_SOURCE_LENGTH = 100
 _GROUPS = ("options", "allocation", "restrictions")
 """The messages in which a request groups its fields. An option's field may be in any of them."""
 
@@ -24,7 +28,7 @@ def read_options(request: Any, declared: Iterable[Option]) -> dict[str, Any]:
         holder = request
         for name in path[:-1]:
             holder = getattr(holder, name)
-        with blaming(".".join(path[:-1])):
+        with blaming(".".join(path[:-1]), keep_sources=True):
             values[option.name] = _read(option, holder, path[-1])
     return arguments(values)
 
@@ -68,6 +72,8 @@ def _read(option: Option, holder: Any, field: str) -> Any:
         case "weather":
             with blaming(field):
                 return _weather(value)
+        case "advisories":
+            return tuple(_advisories(value))
         case "sectors" if list(value) == ["all"]:
             return "all"
     return tuple(value)
@@ -78,6 +84,14 @@ def _within_limits(option: Option, value: float, field: str) -> float:
     if not (math.isfinite(value) and option.least <= value <= (most or math.inf)):
         raise invalid(field, f"must be a number, {option.least} " + (f"to {most:,}" if most else "or more"))
     return value
+
+
+def _advisories(sent: Iterable[scenario_pb2.Advisory]) -> Iterator["Advisory"]:
+    """What a client sends is only ever read as text, and never as the name of a file."""
+    from fairsky.importers.advisory.reader import parse_advisories
+
+    for position, each in enumerate(sent):
+        yield from parse_advisories(each.text, each.source[-_SOURCE_LENGTH:] or f"advisories[{position}]")
 
 
 def _weather(forecast: weather_pb2.Forecast) -> Weather:

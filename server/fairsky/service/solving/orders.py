@@ -55,8 +55,11 @@ def _choices(request: Any, options: Iterable[Option], stored: Stored, day: Scena
     choices = read_options(request, options)
     if hasattr(holder, "scope") and holder.HasField("scope"):
         choices.setdefault("program", Program())  # an empty scope puts the whole day under control again
-    with blaming("restrictions.cuts"):
-        made = restricted(day, choices, stored.in_force)
+    standing = stored.plan.settings.program
+    if holder.restrictions.restore and standing.advisories:
+        choices.setdefault("program", replace(standing, advisories=()))
+    with blaming("restrictions.cuts", keep_sources=True):
+        made = restricted(day, choices, None if holder.restrictions.restore else stored.in_force)
     scenario = made.scenario
     with blaming("" if holder is request else "allocation"):
         Settings.choose(scenario, **{name: choices[name] for name in _SETTINGS if name in choices})

@@ -56,6 +56,10 @@ def _sent(option: Option, value: Any) -> Any:
     if option.kind == "weather":
         weather = fairsky.load_weather(value)
         return {"set": weather.set, **weather.options}
+    if option.kind == "advisories":
+        from fairsky.cli.commands.remote.inputs import read_advisory
+
+        return list(map(read_advisory, value))
     return span(value) if option.kind.endswith("minutes") else value
 
 

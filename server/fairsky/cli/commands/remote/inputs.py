@@ -8,8 +8,10 @@ from typing import Literal, TypeVar
 from fairsky.domain.day.curve import Curve
 from fairsky.domain.day.flow import SIDES
 from fairsky.files.day import capacities, flights
+from fairsky.files.table.source import open_text, readable
 from fairsky.files.table.table import Row, Table, read_table
-from fairsky_client.records import Capacity, Change, CostPoint, Flight, Flow, Offer, SectorEntry
+from fairsky.importers.advisory.reader import ADVISORY_BOUNDS
+from fairsky_client.records import Advisory, Capacity, Change, CostPoint, Flight, Flow, Offer, SectorEntry
 
 Record = TypeVar("Record")
 _ACTIONS: tuple[Literal["cancel", "cancel-leg", "earliest"], ...] = ("cancel", "cancel-leg", "earliest")
@@ -54,6 +56,12 @@ def read_flows(path: Path, _: datetime) -> list[Flow]:
     table = read_table(path, ["flow", "origins", "destinations"], ["airlines"])
     rows = _by_row(table, lambda row: Flow(row.text("flow"), *(tuple(row.get(side).split()) for side in SIDES)))
     return list(rows.values())
+
+
+def read_advisory(path: Path) -> Advisory:
+    """The text of an advisory."""
+    with open_text(path, ADVISORY_BOUNDS) as (stream, _), readable(path):
+        return Advisory(stream.read(), str(path))
 
 
 def read_costs(path: Path) -> dict[int, tuple[str, Curve]]:
