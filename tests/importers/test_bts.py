@@ -4,7 +4,7 @@ import zipfile
 
 import pytest
 
-from fairsky import InputError, Resource
+from fairsky import InputError, Resource, rbs
 from fairsky.domain.day.traffic import traffic
 from fairsky.domain.errors import InputWarning
 from fairsky.files.table.dialect import reading
@@ -105,9 +105,25 @@ def test_declared_capacities_are_flat_and_flown_ones_follow_the_day(imported):
     jfk = Resource("JFK", "arrival")
     declared, flown = (imported(*rows, capacity=kind).scenario for kind in ("declared", "flown"))
     due = declared.marks["AA0-BOS"][-1]
-    assert [rate.capacity for rate in declared.capacities.rates[jfk]] == [18]
+    assert [rate.capacity for rate in declared.capacities.rates[jfk]] == [22]
     assert [flown.capacities.at(jfk, due + late) for late in range(4)] == [1, 1, 12, 1]
     assert "estimates" in declared.description
+
+
+def test_a_restriction_does_not_reach_other_flights_through_declared_capacities(imported):
+    rows = [f"2025-07-18,AA,{n},N{n},BOS,JFK,{6 + n:02}00,{7 + n:02}00" for n in range(1, 6)]
+    day = imported(*rows, "2025-07-18,UA,9,N99,BOS,DCA,1200,1330", max_delay_minutes=600).scenario
+    assert not any(delays[-1] for delays in rbs(day).plan.delays.values())
+    made = rbs(day, cuts=["JFK:arrival=0@11:00-17:00"]).plan
+    assert [name for name, delays in made.delays.items() if not delays[-1]] == ["UA9-BOS"]
+
+
+def test_a_day_can_come_without_capacities_and_in_other_periods(imported):
+    row = "2025-07-18,AA,1,N1,BOS,JFK,0800,0900"
+    day = imported(row, capacity="none", period_minutes=5, max_delay_minutes=360).scenario
+    assert (day.capacities.rates, day.period_minutes, day.max_delay) == ({}, 5, 72)
+    with pytest.raises(InputError, match="period_minutes: must be 1 or more"):
+        imported(row, period_minutes=0)
 
 
 def test_flown_capacities_need_actual_times(imported):

@@ -1,18 +1,37 @@
 """Capacities estimated from traffic, for schedules that come without any."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping
 
 from fairsky.domain.day.capacity import Capacities, Cell, Rate, Resource
 from fairsky.domain.day.scenario import Scenario
 from fairsky.domain.day.traffic import traffic
 
+SPARE_FLIGHTS = 2
+SECTOR_PERCENT = 120
 PEAK_PERCENT = 90
 FLOWN_PERCENT = 120
 
 
 def declared_capacities(scenario: Scenario) -> Capacities:
+    """A flat rate per resource that the schedule fits, with room for flights that a restriction elsewhere makes late.
+
+    It is two flights above an airport's busiest period, and 20% and two flights above a sector's.
+    """
+    peaks: Counter[Resource] = Counter()
+    for (resource, _), flights in traffic(scenario).items():
+        peaks[resource] = max(peaks[resource], flights)
+
+    def rate(resource: Resource) -> int:
+        percent = SECTOR_PERCENT if resource.kind == "sector" else 100
+        return math.ceil(peaks[resource] * percent / 100) + SPARE_FLIGHTS
+
+    start, end = min(0, scenario.horizon.start), scenario.horizon.stop
+    return Capacities({resource: (Rate(start, end, rate(resource)),) for resource in scenario.resources})
+
+
+def tight_capacities(scenario: Scenario) -> Capacities:
     """A flat rate per resource: 90% of its busiest period, or the mean of its busiest hour if that is more."""
     demand: dict[Resource, dict[int, int]] = defaultdict(dict)
     for (resource, period), flights in traffic(scenario).items():

@@ -15,7 +15,7 @@ from fairsky.domain.day.scenario import Scenario
 from fairsky.domain.day.traffic import traffic
 from fairsky.domain.errors import Fault, InputError
 from fairsky.importers import airspace
-from fairsky.importers.estimates import declared_capacities
+from fairsky.importers.estimates import tight_capacities
 
 START = datetime(2030, 6, 1, tzinfo=UTC)
 AIRLINES = ("ALDER", "BIRCH", "CEDAR", "HAZEL", "MAPLE", "OLIVE", "ROWAN", "TEAK")
@@ -46,7 +46,7 @@ def synthetic_day(seed: int = 0, flights: int = 600, *, airlines: int = 5, storm
         tuple(sorted(legs, key=lambda flight: (flight.departure, flight.name))),
         description=f"Synthetic day (seed {seed}): the airports are real, and everything else is made up.",
     )
-    day = day.with_capacities(declared_capacities(day))
+    day = day.with_capacities(tight_capacities(day))
     return day.with_capacities(_storm(day, hubs[: math.ceil(len(hubs) / 3)])) if storm else day
 
 

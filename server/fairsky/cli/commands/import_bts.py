@@ -19,7 +19,7 @@ from fairsky.cli import options
     type=click.Choice(["declared", "flown", "none"]),
     default="declared",
     show_default=True,
-    help="Estimate flat rates near each scheduled peak, follow what really flew in each period, or limit nothing.",
+    help="Estimate flat rates above each scheduled peak, follow what really flew in each period, or limit nothing.",
 )
 @click.option("--period-minutes", type=int, default=15, show_default=True, metavar="N", help="The length of a period.")
 @click.option("--max-delay-minutes", type=int, default=90, show_default=True, metavar="N", help="The longest delay.")

@@ -13,8 +13,11 @@ from fairsky.domain.day.codes import Spelling, folded
 from fairsky.domain.day.flight import Flight
 from fairsky.domain.day.inclusion import Inclusion, is_facility
 from fairsky.domain.day.scenario import Delays, Scenario
+from fairsky.domain.day.traffic import hotspots
 from fairsky.domain.errors import Fault, InputError, suggestion
 
+NOMINAL_RATES = "flat rates just above each scheduled peak"
+"""The words by which a scenario's description says that its capacities were made up to fit its schedule."""
 _TIMES = ("start", "end", "now")
 _MOST_NAMED = 10
 
@@ -39,6 +42,7 @@ class Program:
     have left by `now`. So are those that fly farther than `exempt_beyond_miles`, in nautical miles, those that leave
     from none of the `centres`, such as "ZNY", and those outside the scope of the `advisories`, which `fairsky.restrict`
     fills in. No stage moves a `frozen` flight. Of each hour's rate, `reserve_per_hour` is kept for pop-up flights.
+    With `only_congested`, naming no place means those whose capacity the schedule does not fit, if there are any.
     """
 
     airports: tuple[str, ...] = ()
@@ -53,6 +57,7 @@ class Program:
     centres: tuple[str, ...] = ()
     reserve_per_hour: int = 0
     advisories: tuple[Advisory, ...] = ()
+    only_congested: bool = False
 
     def __post_init__(self) -> None:
         for name in "airports", "sectors", "exempt", "frozen":
@@ -85,6 +90,11 @@ class Program:
         airports, sectors = _names(scenario)
         return replace(self, airports=spelled(self.airports, airports), sectors=spelled(self.sectors, sectors))
 
+    def on_day(self, scenario: Scenario) -> "Program":
+        """The program as it applies to a scenario. Made-up capacities must not pass its delays on to other flights."""
+        program = self.respelled(scenario)
+        return replace(program, only_congested=True) if NOMINAL_RATES in scenario.description else program
+
     def check(self, scenario: Scenario) -> None:
         """Raise `InputError` for each name that the scenario lacks, and for hours in which nothing is controlled."""
         if faults := list(self.respelled(scenario)._unknown(scenario)):
@@ -94,22 +104,26 @@ class Program:
 
     def controlled(self, scenario: Scenario, delays: Mapping[str, Delays | None] | None = None) -> set[str]:
         """The flights that use the program's places in its hours: on schedule, once ready, or under `delays`."""
-        if not (self.airports or self.sectors or self.start or self.end):
+        named = bool(self.airports or self.sectors)
+        congested = {spot.resource for spot in hotspots(scenario)} if self.only_congested and not named else set()
+        if not (named or congested or self.start or self.end):
             return set(scenario.by_name)
-        places = set(filter(self.respelled(scenario).covers, scenario.resources))
+        places = congested or set(filter(self.respelled(scenario).covers, scenario.resources))
+        waiting = {name for name, each in (delays or {}).items() if not each or each[-1]} if congested else set()
         names = {resource.name for resource in places}
         first = scenario.period(self.start) if self.start else float("-inf")
         last = scenario.period(self.end - timedelta.resolution) if self.end else float("inf")
 
         def uses(flight: Flight) -> bool:
-            if names.isdisjoint([flight.origin, flight.destination, *(sector for sector, _ in flight.route)]):
+            crossed = (sector for sector, _ in flight.route)
+            if names.isdisjoint([flight.origin, flight.destination, *crossed, *scenario.flows_of.get(flight.name, ())]):
                 return False
             marks = len(scenario.marks[flight.name])
             trials = {(0,) * marks, (scenario.least_delay(flight),) * marks, (delays or {}).get(flight.name)}
             cells = (cell for trial in trials if trial for cell in scenario.cells(flight, trial))
             return any(resource in places and first <= period <= last for resource, period in cells)
 
-        return {flight.name for flight in scenario.flights if uses(flight)}
+        return {flight.name for flight in scenario.flights if flight.name in waiting or uses(flight)}
 
     def spared(self, scenario: Scenario) -> set[str]:
         """The flights that are exempt by name, by distance or by where they leave from."""

@@ -68,10 +68,8 @@ class Settings:
         """Settings whose names are checked against the scenario, from the arguments of `fairsky.plan`."""
         if program:
             program.check(scenario)
-            program = program.respelled(scenario)
-        return cls(
-            fairness or {}, Scope.choose(scenario, fair_airports, fair_sectors), connections, program or Program()
-        )
+        scope = Scope.choose(scenario, fair_airports, fair_sectors)
+        return cls(fairness or {}, scope, connections, (program or Program()).on_day(scenario))
 
     def to_dict(self) -> dict[str, Any]:
         """The settings as values that JSON can hold."""

@@ -10,6 +10,7 @@ from typing import Literal, NamedTuple, get_args
 
 from fairsky.domain.day.flight import Flight
 from fairsky.domain.day.limits import YEARS, setting_faults
+from fairsky.domain.day.program import NOMINAL_RATES
 from fairsky.domain.day.scenario import Scenario
 from fairsky.domain.day.traffic import traffic
 from fairsky.domain.errors import Fault, InputError
@@ -24,7 +25,7 @@ Estimate = Literal["declared", "flown", "none"]
 TURNAROUND_MINUTES = 30
 OTHER_DAY = "on another day"
 _BASIS = {
-    "declared": "Sectors and capacities are estimates: a grid, with flat rates near each scheduled peak.",
+    "declared": f"Sectors and capacities are estimates: a grid, with {NOMINAL_RATES}.",
     "flown": "Sectors and capacities are estimates: a grid, with a margin over what flew in each period.",
     "none": "Sectors are a grid, and no capacity is estimated.",
 }
@@ -74,7 +75,7 @@ def import_bts(
     """One day of a BTS On-Time Performance file, by default its busiest, as a scenario.
 
     `airlines` and `airports` keep only so many of the busiest. The schedule and the aircraft rotations are real.
-    Sectors and capacities are estimates: `declared` ones are flat rates near each resource's scheduled peak, and
+    Sectors and capacities are estimates: `declared` ones are flat rates just above each resource's scheduled peak, and
     `flown` ones follow what really flew in each period. With `none`, nothing is limited. Without `sectors`,
     flights have no routes.
     """
