@@ -13,6 +13,7 @@ from fairsky.domain.audit.rules import overloads
 from fairsky.domain.day.capacity import Cell, Resource
 from fairsky.domain.day.flight import Flight
 from fairsky.domain.day.scenario import Delays, Scenario
+from fairsky.domain.day.traffic import flights_at
 from fairsky.domain.plan.plan import Plan
 from fairsky.domain.results.figures import airline_figures, both_fly, figures
 
@@ -76,7 +77,7 @@ def _queues(unrationed: Plan, pinned: set[str]) -> dict[Resource, list[_Claim]]:
     scenario, program = unrationed.scenario, unrationed.settings.program
     queues: dict[Resource, list[_Claim]] = {place: [] for place, _ in overloads(unrationed)}
     rationed = program.controlled(scenario) - program.spared(scenario)
-    for flight in scenario.flights if queues else ():
+    for flight in flights_at(scenario, queues):
         if delays := unrationed.delays[flight.name]:
             group = _PINNED if flight.name in pinned else _OTHERS if flight.name in rationed else _EXEMPT
             for place, periods in _by_place(scenario.cells(flight, delays), queues).items():

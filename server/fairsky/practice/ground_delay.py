@@ -2,10 +2,12 @@
 
 import math
 import warnings
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from datetime import date, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 from numbers import Integral
+from operator import attrgetter
 
 from fairsky.domain.day.airports import zone_of
 from fairsky.domain.day.capacity import Capacities, Resource
@@ -18,6 +20,7 @@ from fairsky.domain.day.program import Program
 from fairsky.domain.day.scenario import Scenario
 from fairsky.domain.day.timed import HOUR_MINUTES
 from fairsky.domain.errors import Fault, InputError, InputWarning, suggestion
+from fairsky.domain.plan.plan import Plan
 
 PERIOD_MINUTES = 5
 _MOST_PER_HOUR = 10_000
@@ -71,23 +74,35 @@ class Terms:
         kept = f" Of each hour's rate, {self.reserve} are kept for pop-up flights." if self.reserve else ""
         return (
             f"{self.airport} takes {rates} arrivals an hour from {start:%H:%M} to {end:%H:%M %Z}, "
-            f"starting on {start:%Y-%m-%d}, and then {self.usual_rate} an hour.{kept}"
+            f"starting on {start:%Y-%m-%d}, and then {self.usual_rate} an hour until the queue has drained.{kept}"
         )
 
-    def applied(self, day: Scenario, max_delay_minutes: int, cancellation_cost: float) -> Scenario:
-        """An `unlimited` day under these terms."""
-        description = f"{self.describe()} {day.description}".strip()
-        day = replace(
-            day, max_delay_minutes=max_delay_minutes, cancellation_cost=cancellation_cost, description=description
-        )
-        return with_drain(apply_cuts(day, [self.cut]), self.airport, self.cut.end, self.usual_rate)
+    def applied(self, day: Scenario, drain_until: datetime | None = None) -> Scenario:
+        """An `unlimited` day under these terms, with the usual rate until some time, or to the end."""
+        return with_drain(apply_cuts(day, [self.cut]), self.airport, self.cut.end, self.usual_rate, drain_until)
+
+    def drained(self, queue: Plan) -> datetime:
+        """When the usual rate may be lifted: some whole hours after the program, and one more than `queue` needs.
+
+        Held for longer, it would delay the flights of every later bank, which have nothing to do with the program.
+        It does hold through any later hour whose schedule passes it.
+        """
+        day = queue.scenario
+        arrivals = sorted((f for f in day.flights if f.destination == self.airport), key=attrgetter("arrival"))
+        hours = Counter(flight.arrival.astimezone(UTC).replace(minute=0, second=0) for flight in arrivals)
+        clear = max([self.cut.end, *(hour + _HOUR for hour, flights in hours.items() if flights > self.usual_rate)])
+        for flight in arrivals:
+            if flight.arrival < clear and (delays := queue.delays[flight.name]):
+                clear = max(clear, flight.arrival + timedelta(minutes=delays[-1] * day.period_minutes))
+        return self.cut.end + _HOUR * (math.ceil((clear - self.cut.end) / _HOUR) + 1)
 
 
 def unlimited(day: Scenario) -> Scenario:
     """A day in short periods, with no capacities and with no flight that is cheap to cancel."""
     if limited := len(day.capacities.rates):
-        message = f"a ground delay program limits only its airport, so the scenario's capacities at {limited:,} "
-        warnings.warn(f"{message}resources are left out; to keep them, use plan with a cut", InputWarning, stacklevel=2)
+        places = f"{limited:,} resource" + "s" * (limited > 1)
+        message = f"a ground delay program limits only its airport, so the scenario's capacities at {places} "
+        warnings.warn(f"{message}are left out; to keep them, use plan with a cut", InputWarning, stacklevel=2)
     priced = any(flight.cancellation_cost is not None for flight in day.flights)
     if not (limited or priced or day.period_minutes != PERIOD_MINUTES):
         return day

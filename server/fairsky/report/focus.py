@@ -9,7 +9,7 @@ from typing import NamedTuple
 from fairsky.domain.day.capacity import Cell, Resource
 from fairsky.domain.day.flight import Flight
 from fairsky.domain.day.scenario import Scenario
-from fairsky.domain.day.traffic import traffic
+from fairsky.domain.day.traffic import flights_at, traffic
 from fairsky.domain.plan.plan import Plan
 from fairsky.report.clocks import zone_at
 from fairsky.report.parts import share
@@ -104,7 +104,7 @@ def own(flights: Iterable[Flight], airline: str | None) -> list[Flight]:
 
 def _restricted_periods(plan: Plan, scheduled: Mapping[Cell, int]) -> dict[Resource, range]:
     """The places that the program names, and then those with the most waiting, each with its restricted periods."""
-    scenario, program = plan.scenario, plan.settings.program
+    scenario, program = plan.scenario, plan.settings.program.respelled(plan.scenario)
     demand: dict[Resource, Counter[int]] = defaultdict(Counter)
     for (resource, period), flights in scheduled.items():
         if resource in scenario.capacities.rates:
@@ -116,7 +116,8 @@ def _restricted_periods(plan: Plan, scheduled: Mapping[Cell, int]) -> dict[Resou
         spans = [queue.periods for queue in queues if queue.waiting >= _MINOR_QUEUE * worst]
         controlled = bool(program.airports or program.sectors) and program.covers(resource)
         if controlled and program.start:
-            stop = max((span.stop for span in spans), default=max(due) + 1)
+            limited = scenario.capacities.rates[resource][-1].end
+            stop = max((span.stop for span in spans), default=min(limited, max(due) + 1))
             stop = scenario.period(program.end - timedelta.resolution) + 1 if program.end else stop
             spans.append(range(scenario.period(program.start), stop))
         if spans:
@@ -143,7 +144,7 @@ def _places(plan: Plan, restricted: Mapping[Resource, range]) -> tuple[Place, ..
     """A place affects the flights due in its restricted periods, and any other of its flights that it may hold up."""
     scenario = plan.scenario
     affected: dict[Resource, dict[str, Flight]] = defaultdict(dict)
-    for flight in scenario.flights if restricted else ():
+    for flight in flights_at(scenario, restricted):
         held = (
             _disturbed(plan, flight) and not _waits_for_aircraft(plan, flight) and flight.name not in plan.cancelled_by
         )

@@ -3,7 +3,7 @@
 import datetime as dt
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from fairsky.domain.day.limits import MAX_COST
@@ -11,15 +11,17 @@ from fairsky.domain.day.scenario import Scenario
 from fairsky.domain.day.timed import HOUR_MINUTES
 from fairsky.domain.errors import InputError
 from fairsky.domain.plan.plan import Plan
+from fairsky.domain.plan.settings import Scope, Settings
 from fairsky.domain.results.result import Result
 from fairsky.importers.bts.day import read_date
 from fairsky.importers.source import read_source
+from fairsky.plugins.terms import fairness_terms
 from fairsky.practice.ground_delay import PERIOD_MINUTES, Terms, unlimited, within_reach
 from fairsky.solve.clock import Clock, OnProgress, ShouldStop
 from fairsky.stages.allocate import plan, rbs
 
-FAIRNESS = {"reversal": 1.0}
-"""By default a flight passes another only where that saves more than a period of delay."""
+FAIRNESS = {"reversal": 2.0}
+"""By default a flight passes another only where that saves about ten minutes of delay, or more."""
 
 _LEAST_MAX_DELAY_MINUTES = 360
 _SPARE_DELAY_MINUTES = 180
@@ -68,7 +70,13 @@ def gdp(
     terms = Terms.read(day, airport, rate, hours, on=read_date(date), usual=usual_rate, reserve=reserve)
     fairness = FAIRNESS if fairness is None else fairness
     queue = _queue(within_reach(day, terms.airport), terms)
-    scenario = terms.applied(day, _max_delay_minutes(queue), _prohibitive_cost(queue))
+    roomy = replace(
+        day,
+        max_delay_minutes=_max_delay_minutes(queue),
+        cancellation_cost=_prohibitive_cost(queue, Settings(fairness, Scope((terms.airport,)))),
+        description=f"{terms.describe()} {day.description}".strip(),
+    )
+    scenario = terms.applied(roomy, terms.drained(queue))
     rationed = rbs(scenario, fair_airports=[terms.airport], program=terms.program)
     planned = plan(
         scenario,
@@ -88,7 +96,7 @@ def _queue(day: Scenario, terms: Terms) -> Plan:
     minutes = _LEAST_MAX_DELAY_MINUTES
     while True:
         try:
-            trial = terms.applied(day, minutes, day.cancellation_cost)
+            trial = terms.applied(replace(day, max_delay_minutes=minutes))
         except InputError:
             days = minutes // 2 // (24 * HOUR_MINUTES)
             raise InputError(f"at these rates the queue takes more than {days} days to drain") from None
@@ -104,6 +112,8 @@ def _max_delay_minutes(queue: Plan) -> int:
     return max(_LEAST_MAX_DELAY_MINUTES, hours * HOUR_MINUTES)
 
 
-def _prohibitive_cost(queue: Plan) -> float:
-    """A round cost above that of the whole queue, which no cancellation can therefore repay."""
-    return min(MAX_COST, 10.0 ** math.ceil(math.log10(max(Scenario.cancellation_cost, 2 * queue.cost))))
+def _prohibitive_cost(queue: Plan, fair: Settings) -> float:
+    """A round cost above the objective of the whole queue, which no cancellation can therefore repay."""
+    unfairness = sum(term.weight * term.measure(replace(queue, settings=fair)) for term in fairness_terms(fair))
+    least = max(Scenario.cancellation_cost, 2 * (queue.cost + unfairness))
+    return min(MAX_COST, 10.0 ** math.ceil(math.log10(least)))

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairsky.domain.day.capacity import KINDS, Cell, Resource
+from fairsky.domain.day.flight import Flight
 from fairsky.domain.day.scenario import Delays, Scenario
 
 
@@ -34,6 +35,18 @@ def hotspots(scenario: Scenario) -> list[Hotspot]:
         excess = [demand - capacity for _, demand, capacity in cells]
         spots.append(Hotspot(resource, len(cells), sum(excess), *cells[excess.index(max(excess))]))
     return sorted(spots, key=lambda spot: (-spot.excess, spot.resource))
+
+
+def flights_at(scenario: Scenario, resources: Iterable[Resource]) -> list[Flight]:
+    """The flights that touch the airports, sectors or flows of some resources. No other flight can use those."""
+    names, flows = {resource.name for resource in resources}, scenario.flows_of
+    return [
+        flight
+        for flight in scenario.flights
+        if flight.origin in names
+        or flight.destination in names
+        or not names.isdisjoint([*dict(flight.route), *flows.get(flight.name, ())])
+    ]
 
 
 def traffic(scenario: Scenario, delays: Mapping[str, Delays | None] | None = None) -> Counter[Cell]:
