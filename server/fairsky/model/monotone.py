@@ -110,8 +110,10 @@ class Model(LinearProgram):
         marks = np.arange(len(table)) if marks is None else marks
         owner, delays = spans(self._least[marks], self._most[marks])
         steps = self.within(marks[owner], delays) * (table[marks[owner], delays] - table[marks[owner], delays + 1])
-        flying = self.flown(self.network.flight[marks]) * (table[marks, self._most[marks]] - table[marks, -1])
-        return Expr.of(steps.sum_by(owner, len(marks)) + flying + table[marks, -1])
+        flown = self.flown(self.network.flight[marks])
+        longest, cancelled = table[marks, self._most[marks]], table[marks, -1]
+        ending = flown * longest + (1 - flown) * cancelled  # so a cost that the window rules out rounds nothing
+        return Expr.of(steps.sum_by(owner, len(marks)) + ending)
 
     def table(self, costs: Floats) -> Floats:
         """The reverse of `priced`: a table whose sum at any timing is `costs` times the plan variables."""

@@ -9,6 +9,7 @@ from fairsky.domain.results.result import Status
 from fairsky.model.arrays import Ints
 from fairsky.solve.clock import Clock
 from fairsky.solve.incumbent import Incumbent
+from fairsky.solve.magnitudes import search_in_scale
 from fairsky.solve.problem import Problem
 from fairsky.solve.reduction import Reduction
 
@@ -56,12 +57,12 @@ def _minimise(
         best.offer(start)
     clock.lap("building")
     if not clock.expired:
-        clock.run(lambda: _search(best, method, seed))
+        clock.run(lambda: search_in_scale(best, lambda scaled: _search(scaled, method, seed)))
     clock.lap("solving")
     timing, objective, bound = best.state()
     if timing is None or objective is None:
         raise NoPlanError("no plan fits the flights that cannot move" if best.closed else "no plan was found in time")
-    return Solution(timing, objective, bound, "optimal" if best.closed else clock.status)
+    return Solution(timing, objective, bound, best.status)
 
 
 def _search(best: Incumbent, method: Method, seed: int) -> None:

@@ -3,10 +3,14 @@
 import math
 import threading
 
-from fairsky.domain.results.result import checked_bound, relative_gap
+from fairsky.domain.results.result import Status, checked_bound
 from fairsky.model.arrays import Ints
 from fairsky.solve.clock import Clock
 from fairsky.solve.problem import Problem
+
+_TOLERANCE = 1e-6
+"""A gap of so little counts as closed, in periods of delay where those cost less than 1."""
+_ROUNDING = 1e-9
 
 
 class Incumbent:
@@ -17,6 +21,11 @@ class Incumbent:
         self.timing: Ints | None = None
         self.objective = math.inf
         self.bound = -math.inf
+        self.enough = -math.inf
+        """An objective so low that the search may end without a proof."""
+        self.stalled = False
+        """Whether the search has ended with time to spare, as its arithmetic could not narrow the gap any further."""
+        self._tolerance = _TOLERANCE * min(1.0, problem.unit)
         self._lock = threading.Lock()
 
     def offer(self, timing: Ints | None) -> bool:
@@ -48,18 +57,26 @@ class Incumbent:
     @property
     def target(self) -> float:
         """An objective that is low enough to reach the gap."""
-        return max(-1e19, min(self.bound + self.gap * abs(self.bound), 1e19))
+        return self.bound + self.gap * abs(self.bound) if math.isfinite(self.bound) else self.bound
 
     @property
     def closed(self) -> bool:
         """Whether the gap is reached, or it is proven that there is no plan."""
-        gap = relative_gap(*self.state()[1:])
-        return self.bound >= self.objective - 1e-6 or (gap is not None and gap <= self.gap + 1e-9)
+        _, objective, bound = self.state()
+        if objective is None:
+            return self.bound == math.inf
+        allowed = max(self._tolerance, (self.gap + _ROUNDING) * abs(objective))
+        return objective <= self.enough or (bound is not None and objective - bound <= allowed)
+
+    @property
+    def status(self) -> Status:
+        """Why the search has ended."""
+        return "optimal" if self.closed else "feasible" if self.stalled else self.clock.status
 
     @property
     def done(self) -> bool:
         """Whether to stop."""
-        return self.closed or self.clock.expired
+        return self.closed or self.stalled or self.clock.expired
 
     def _report(self) -> None:
         self.clock.report(*self.state()[1:])

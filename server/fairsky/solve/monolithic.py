@@ -13,4 +13,6 @@ def solve_monolithic(best: Incumbent, *, fast: bool = False) -> None:
             best.offer(model.decode(answer.solution))
         best.prove(answer.bound)
 
-    record(solve_scip(model.compile(), best.clock, gap=best.gap, fast=fast, watch=record))
+    answer = solve_scip(model.compile(), best.clock, gap=best.gap, fast=fast, watch=record)
+    record(answer)
+    best.stalled = answer.proven

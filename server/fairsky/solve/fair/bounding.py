@@ -1,5 +1,7 @@
 """Sets up the relaxation of as many of a problem's metrics as fit in memory."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from fairsky.model.monotone import Model
@@ -36,7 +38,7 @@ def relax(best: Incumbent, terms: list[Term], guide: Guide) -> tuple[Relaxation,
     It proves its bound to `best`, unless it lacks a term that could be negative.
     """
     problem, start = best.problem, guide.rounded()
-    model = Problem(problem.window, tuple(term for term in terms if term.counts_order), problem.surcharge).model()
+    model = replace(problem, terms=tuple(term for term in terms if term.counts_order)).model()
     unranked = model.height
     require_ranks(model)
     height, width = model.height, model.width

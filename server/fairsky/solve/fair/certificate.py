@@ -20,9 +20,10 @@ def reduced_costs(program: Matrices, duals: Floats, first: int) -> tuple[Floats,
     used = np.flatnonzero((duals != 0) | program.equal)
     rows, duals, equal = program.rows[used], duals[used], program.equal[used]
     lower, upper = program.lower[first:], program.upper[first:]
+    rounding = _ROUNDING * min(1.0, np.abs(program.cost[first:]).max(initial=0.0) or 1.0)
     for _ in range(20):
         reduced = program.cost + duals @ rows
-        rest = np.where(np.abs(reduced[first:]) > _ROUNDING, reduced[first:], 0.0)
+        rest = np.where(np.abs(reduced[first:]) > rounding, reduced[first:], 0.0)
         at = np.where(rest > 0, lower, np.where(rest < 0, upper, 0.0))
         runaway = np.flatnonzero(np.isinf(at))
         if not len(runaway):

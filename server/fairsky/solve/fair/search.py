@@ -2,6 +2,7 @@
 
 import math
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from itertools import count, islice
 from typing import NamedTuple
 
@@ -19,7 +20,6 @@ from fairsky.solve.local.parts import Parts
 from fairsky.solve.local.tangent import Tangent
 from fairsky.solve.monolithic import solve_monolithic
 from fairsky.solve.plain.search import relax_and_round
-from fairsky.solve.problem import Problem
 
 _TINY_TABLE = 600
 """SCIP takes a problem whole if it has no more choices of a delay at a mark than this."""
@@ -41,7 +41,7 @@ def solve_fair(best: Incumbent, seed: int) -> None:
 def _without_fairness(best: Incumbent, seed: int) -> Guide:
     """Offer the plan of least cost. Its bound holds with fairness too, if no metric can be negative."""
     problem = best.problem
-    plain = Incumbent(Problem(problem.window, (), problem.surcharge), best.clock.part(best.clock.remaining / 2), 0.001)
+    plain = Incumbent(replace(problem, terms=()), best.clock.part(best.clock.remaining / 2), 0.001)
     plain.offer(best.timing)
     columns = relax_and_round(plain, seed)
     best.offer(plain.timing)

@@ -39,7 +39,7 @@ class Annealing:
         self._plain = np.where(problem.window.allowed(), problem.table, np.inf)
         if weight:  # once a queue has closed over a flight that noise cancelled, no price wins it back
             loyalty = np.select([guide.cancelled < 0.05, guide.cancelled > 0.95], [0.3, -0.3])
-            self._plain[network.landing, -1] += loyalty * network.cost[network.landing, -1]
+            self._plain[network.landing, -1] += loyalty * problem.table[network.landing, -1]
         self._table = (self._plain + self._surcharge)[routes.marks]
         self._restless = np.ones(len(network.aircraft) - 1, dtype=bool) if guide.restless is None else guide.restless
         self._own, self._days = routes.scratch(network.cancelled + 1), np.empty_like(self._place)

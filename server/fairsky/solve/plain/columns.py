@@ -28,7 +28,8 @@ class Columns:
         self.prices: Floats = np.zeros(problem.network.capacity.size)
         self.shares: Floats = np.zeros(0)
         self.bound = -math.inf
-        self._worst = float(problem.table.max(axis=1).sum())
+        dearest = problem.table.max(axis=1, where=problem.window.allowed(), initial=0.0)
+        self._dearest, self._worst = float(dearest.max()), float(dearest.sum())
         self.pool = Pool(problem.network, problem.table, self._price(self.prices).timing)
         best.offer(self.pool.base)
 
@@ -88,7 +89,7 @@ class Columns:
         for timing in rough.timings(keep):
             pool.add(timing, np.arange(len(pool.network.aircraft) - 1))
         self.pool = pool
-        master = Master(pool, ceiling=10 * max(float(pool.table.max()), unit))
+        master = Master(pool, ceiling=10 * max(self._dearest, unit))
         master.limit(np.flatnonzero((prices > 0) | (pool.room < 0)))
         while not best.done and master.solve(best.clock):
             if len(cells := master.overloaded()):

@@ -19,8 +19,11 @@ from fairsky.solve.clock import Clock
 from fairsky.solve.weather.counterpart import Counterpart, counterpart
 from fairsky.solve.weather.restriction import Restriction, restrictions
 from fairsky.solve.weather.rounding import relax, solve_from_relaxation
+from fairsky.solve.weather.units import Units
 
 _TINY = 1e-6
+_REACH = 1e3
+"""Among extreme costs, rules use no choice that costs so many times the robust plan, and then prove no bound."""
 
 
 class Stage(NamedTuple):
@@ -81,10 +84,12 @@ class AffineSearch:
     """
 
     def __init__(self, whole: Window, robust: Ints, polyhedron: Polyhedron, clock: Clock) -> None:
-        self._whole, self._robust, self._polyhedron, self._clock = whole, robust, polyhedron, clock
-        self._network = network = whole.network
-        alone, cost = Model(Window.at(network, robust), capacities=False), network.cost[range(len(robust)), robust]
-        self.rules = Rules(alone, np.zeros(0), np.zeros((0, len(polyhedron.names))), float(cost.sum()))
+        self._units = Units(whole, robust, _REACH)
+        self._whole, self._robust, self._polyhedron, self._clock = self._units.window, robust, polyhedron, clock
+        self._network = network = self._whole.network
+        self._value = float(network.cost[np.arange(len(robust)), robust].sum())
+        alone, no_slopes = Model(Window.at(network, robust), capacities=False), np.zeros((0, len(polyhedron.names)))
+        self.rules = Rules(alone, np.zeros(0), no_slopes, self._units.invert(self._value))
         self.bound: float | None = None
         self.solved: Restriction | None = None
 
@@ -93,10 +98,11 @@ class AffineSearch:
         network, cells = self._network, cell_numbers(self._network, self._polyhedron.cells)
         uncertain = np.isin(np.arange(network.capacity.size), cells).reshape(network.capacity.shape)
         copies = 1 + 4 * len(self._polyhedron.names)  # a slope for each parameter, and prices for the rows around it
-        for restriction in restrictions(self._whole, self._robust, uncertain, copies, margin):
-            if self._clock.expired or not self._improve(restriction, stages, gap):
-                return False
-            self.solved = restriction
+        with self._units.blamed():
+            for restriction in restrictions(self._whole, self._robust, uncertain, copies, margin):
+                if self._clock.expired or not self._improve(restriction, stages, gap):
+                    return False
+                self.solved = restriction
         return True
 
     def _improve(self, restriction: Restriction, stages: Sequence[Stage], gap: float) -> bool:
@@ -105,7 +111,7 @@ class AffineSearch:
         if restriction.margin:  # SCIP gets only the flights that the relaxation does not leave as in the robust plan
             if (relaxation := relax(certain.matrices, clock)) is None:
                 return False
-            if self.rules.value - relaxation.value <= gap * self.rules.value + 1e-6:
+            if self._value - relaxation.value <= gap * self._value + _TINY:
                 return True
             used = Rules(model, *certain.rule(relaxation.solution), relaxation.value).support()
             used = used.hull(Window.at(self._network, self._robust))
@@ -114,14 +120,14 @@ class AffineSearch:
 
         def keep(solution: Floats) -> None:
             value = float(certain.matrices.cost @ solution) + certain.matrices.offset
-            if value < self.rules.value - 1e-6:
-                self.rules = Rules(model, *certain.rule(solution), value)
-                clock.report(value, None)
+            if value < self._value - _TINY:
+                self._value, self.rules = value, Rules(model, *certain.rule(solution), self._units.invert(value))
+                clock.report(self.rules.value, None)
 
         start = certain.static(model.encode(self._robust), clock.remaining)
         answer = solve_from_relaxation(certain.matrices, clock, start, keep, gap, restriction.enough)
-        if restriction.margin is None and math.isfinite(answer.bound):
-            self.bound = checked_bound(answer.bound, self.rules.value)
+        if restriction.margin is None and not self._units.narrowed and math.isfinite(answer.bound):
+            self.bound = self._units.invert(checked_bound(answer.bound, self._value))
         return answer.proven
 
     def _formulate(self, restriction: Restriction, stages: Sequence[Stage]) -> tuple[Model, Counterpart]:

@@ -8,13 +8,19 @@ from fairsky.model.network import Network
 from fairsky.model.polyhedron import Polyhedron
 from fairsky.model.uncertain import uncertain_program
 from fairsky.solve.incumbent import Incumbent
+from fairsky.solve.magnitudes import search_in_scale
 from fairsky.solve.weather.counterpart import counterpart
 from fairsky.solve.weather.rounding import solve_from_relaxation
 
 
 def solve_counterpart(best: Incumbent, calm: Network, polyhedron: Polyhedron) -> None:
     """Offer `best` the plans that fit every point of the polyhedron. `calm` has the capacities that are certain."""
+    search_in_scale(best, lambda scaled: _search(scaled, calm, polyhedron))
+
+
+def _search(best: Incumbent, calm: Network, polyhedron: Polyhedron) -> None:
     model = Model(replace(best.problem.window, network=calm), capacities=False)
+    model.objective = model.priced(best.problem.table).sum()
     for term in best.problem.terms:
         model.objective += term.weight * term.formulate(model)
     certain = counterpart(uncertain_program(model, polyhedron))

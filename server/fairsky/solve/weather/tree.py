@@ -22,6 +22,7 @@ from fairsky.solve.problem import Problem
 from fairsky.solve.scip import Answer
 from fairsky.solve.weather.restriction import Restriction, restrictions
 from fairsky.solve.weather.rounding import solve_from_relaxation
+from fairsky.solve.weather.units import Units
 
 _SLACK = 1e-6
 
@@ -33,15 +34,22 @@ class TreeSearch:
     """
 
     def __init__(self, whole: Window, robust: Ints, outcomes: Sequence[Outcome], goal: Goal, clock: Clock) -> None:
-        self._whole, self._network, self._robust, self._goal, self._clock = whole, whole.network, robust, goal, clock
         self._outcomes = [outcome.capacities for outcome in outcomes]
         self._probabilities = np.array([outcome.probability for outcome in outcomes])
+        weight = 1.0 if goal == "worst" else float(self._probabilities.min())  # of one outcome's cost, at least
+        self._units = Units(whole, robust, reach=1 / weight if weight else math.inf)
+        self._whole, self._network = self._units.window, self._units.window.network
+        self._robust, self._goal, self._clock = robust, goal, clock
         self.timings = [robust] * len(outcomes)
         self.bound: float | None = None
         self.solved: Restriction | None = None
 
     def run(self, stages: Sequence[int], margin: int, gap: float) -> bool:
         """Search ever wider restrictions, then prove what can be proven. Say whether every search ran to its end."""
+        with self._units.blamed():
+            return self._run(stages, margin, gap)
+
+    def _run(self, stages: Sequence[int], margin: int, gap: float) -> bool:
         networks = [under(self._network, capacities) for capacities in self._outcomes]
         uncertain = np.any([network.capacity != self._network.capacity for network in networks], axis=0)
         for restriction in restrictions(self._whole, self._robust, uncertain, len(networks), margin):
@@ -100,8 +108,8 @@ class TreeSearch:
         return float(costs.max() if self._goal == "worst" else self._probabilities @ costs)
 
     def _prove(self, bound: float) -> None:
-        self.bound = checked_bound(bound, self._objective(self._costs()))
+        self.bound = self._units.invert(checked_bound(bound, self._objective(self._costs())))
         self._report()
 
     def _report(self) -> None:
-        self._clock.report(self._objective(self._costs()), self.bound)
+        self._clock.report(self._units.invert(self._objective(self._costs())), self.bound)
