@@ -48,7 +48,7 @@ def test_a_row_that_can_have_no_effect_is_pointed_out(tmp_path):
 
 
 def test_rates_and_closures_are_saved_as_they_were_stated(tmp_path):
-    rows = ["06:00 08:00 28 60", "08:00 09:00 20 60", "09:00 11:00 1 20", "11:02 12:00 0", "12:00 14:00 1 7"]
+    rows = ["06:00 08:00 28 60", "08:00 09:00 22 60", "09:00 11:00 1 20", "11:02 12:00 0", "12:00 14:00 1 7"]
     day = load(tmp_path, [f"ORD arrival {row}" for row in rows], period_minutes=5)
     fairsky.save_scenario(day, tmp_path / "again")
     saved = (tmp_path / "again/capacities.csv").read_text().replace("2030-06-01T", "").replace("Z", "").splitlines()
@@ -114,3 +114,13 @@ def test_a_saved_plan_keeps_the_codes_that_it_was_made_with(tmp_path):
     made = fairsky.rbs(scenario([flight("A1", 30, 40), flight("A2", 30, 40, "BOS", "ord")], ("ORD:arrival", 1)))
     fairsky.save(made, tmp_path)
     assert fairsky.load_plan(tmp_path).scenario == made.plan.scenario
+
+
+def test_an_airline_may_type_its_own_code_in_any_case(tmp_path):
+    made = fairsky.rbs(scenario([flight("A1", 30, 40), flight("A2", 30, 41)], ("ORD:arrival", 1))).plan
+    assert fairsky.apply_changes(made, [fairsky.Change("A1", "cancel")], airline="a").plan.delays["A1"] is None
+    queued = fairsky.rbs(scenario([flight("A1", 30, 40), flight("A2", 30, 40)], ("ORD:arrival", 1))).plan
+    assert fairsky.swap(queued, "A1", "A2", airline="a").plan.delays["A2"][-1] == 0
+    rows = ["offer,airline,down_flight,down_latest,up_flight,up_latest", f"O1,a,A1,{at(41)},A2,{at(40)}"]
+    (tmp_path / "offers.csv").write_text("\n".join(rows))
+    assert fairsky.load_offers(tmp_path / "offers.csv", queued)[0].airline == "A"

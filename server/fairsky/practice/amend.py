@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from datetime import timedelta
 
 from fairsky.domain.day.change import Change, OwnershipError, UnflyableError
+from fairsky.domain.day.codes import Spelling
 from fairsky.domain.day.flight import Flight
 from fairsky.domain.errors import InputError
 from fairsky.practice.board import Board
@@ -36,6 +37,7 @@ def amend(board: Board, changes: Iterable[Change], airline: str | None = None) -
 def _check(board: Board, changes: list[Change], airline: str | None) -> None:
     if faults := [fault for change in changes for fault in change.faults(board.scenario)]:
         raise InputError(*faults)
+    airline = airline and Spelling(board.scenario.by_airline)(airline)
     if foreign := [change for change in changes if airline not in (None, board.flight(change.flight).airline)]:
         raise OwnershipError(*(change.fault(f"{change.flight} does not belong to {airline}") for change in foreign))
     cancelled = [change for change in changes if airline and change.action == "cancel"]

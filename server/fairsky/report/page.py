@@ -1,12 +1,13 @@
 """From a result to a file."""
 
-from collections.abc import Iterable
+from collections.abc import Collection
 from functools import cache
 from importlib.resources import files
 from pathlib import Path
 
 import jinja2
 
+from fairsky.domain.day.codes import Spelling
 from fairsky.domain.day.scenario import Scenario
 from fairsky.domain.errors import InputError, suggestion
 from fairsky.files.folder import staged_file
@@ -31,10 +32,10 @@ def write_report(
         raise InputError(f"the report needs a file name that ends in .html, not {out}")
     view = view_of(source, scenario)
     if isinstance(view, PlanView):
-        _check(airline, view.plan.scenario.by_airline)
+        airline = _known(airline, view.plan.scenario.by_airline)
         page = plan_page(view, Focus.of(view.plan), airline)
     elif isinstance(view, FrontierView):
-        _check(airline, view.delays[0])
+        airline = _known(airline, view.delays[0])
         page = frontier_page(view, airline)
     else:
         page = simulation_page(view.simulation, airline)
@@ -48,9 +49,11 @@ def write_page(page: Page, path: Path) -> None:
     path.write_text(_template().render(page=page), encoding="utf-8")
 
 
-def _check(airline: str | None, known: Iterable[str]) -> None:
+def _known(airline: str | None, known: Collection[str]) -> str | None:
+    airline = airline and Spelling(known)(airline)
     if airline is not None and airline not in known:
         raise InputError(f"unknown airline {airline}{suggestion(airline, known)}")
+    return airline
 
 
 @cache

@@ -8,6 +8,7 @@ from fairsky.domain.day.capacity import KINDS, Resource
 from fairsky.domain.day.curve import Curve
 from fairsky.domain.day.flight import Flight, flight_faults, name_fault
 from fairsky.domain.day.flow import Flow, flow_faults
+from fairsky.domain.day.respell import respelled_flights, respelled_flow, respelled_rows
 from fairsky.domain.day.scenario import Scenario
 from fairsky.domain.day.timed import TimedRate, laid_over
 from fairsky.domain.errors import Fault, InputError, suggestion
@@ -124,6 +125,7 @@ def with_flows(scenario: Scenario, messages: Sequence[scenario_pb2.Flow]) -> Sce
     if not messages:
         return scenario
     added = [Flow(each.name, tuple(each.origins), tuple(each.destinations), tuple(each.airlines)) for each in messages]
+    added = [respelled_flow(flow, scenario) for flow in added]
     if faults := list(flow_faults(added, scenario.airports)):
         fields = {"flow": "name"}
         raise InputError(*(Fault(cause, field=f"flows[{at}].{fields.get(c, c)}") for at, c, cause in faults))
@@ -147,9 +149,11 @@ def read_scenario(upload: programs_pb2.CreateProgramRequest) -> Scenario:
         for name in ("period", "max_delay")
         if optional(settings, name) is not None
     }
+    rates = read_rates(upload.capacities)
+    schedule = respelled_flights(schedule, {rate.resource for rate in rates})
     scenario = Scenario(read_time(settings, "start"), schedule, description=settings.description, **given)
     scenario = with_flows(scenario, upload.flows)
-    return scenario.with_capacities(laid_over(scenario, read_rates(upload.capacities)))
+    return scenario.with_capacities(laid_over(scenario, respelled_rows(rates, scenario)))
 
 
 def settings_message(scenario: Scenario, *, costs: bool = True) -> scenario_pb2.ScenarioSettings:

@@ -9,6 +9,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from datetime import datetime
 
 from fairsky.domain.day.change import Change, OwnershipError, UnflyableError, unknown_flight
+from fairsky.domain.day.codes import Spelling
 from fairsky.domain.day.program import listed
 from fairsky.domain.errors import InputError
 from fairsky.domain.plan.ledger import Slot
@@ -82,6 +83,7 @@ def _check_names(board: Board, flights: Collection[str], slots: Collection[str],
     if unknown := unknown + [f"unknown slot {name}" for name in slots if name not in board.slots]:
         raise InputError(*unknown)
     owners = [(name, board.flight(name).airline) for name in flights] + [(n, board.slots[n].owner) for n in slots]
+    airline = airline and Spelling(board.scenario.by_airline)(airline)
     if foreign := [name for name, owner in owners if airline not in (None, owner)]:
         raise OwnershipError(*(f"{name} does not belong to {airline}" for name in foreign))
 

@@ -1,7 +1,7 @@
 """One spelling for each airport, airline and sector of a day that was typed by hand."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
 
 from fairsky.domain.day.capacity import Resource
@@ -12,6 +12,7 @@ from fairsky.domain.day.scenario import Scenario
 from fairsky.domain.day.timed import TimedRate
 
 _IN_SECTORS = ("sector", "entry")
+_Spell = Callable[[str], str]
 
 
 def respelled_flights(flights: Sequence[Flight], limited: Collection[Resource]) -> tuple[Flight, ...]:
@@ -26,16 +27,14 @@ def respelled_flights(flights: Sequence[Flight], limited: Collection[Resource]) 
     airlines = _corrections([flight.airline for flight in flights], ())
     if not (airports or sectors or airlines):
         return tuple(flights)
-    return tuple(
-        replace(
-            flight,
-            airline=airlines.get(flight.airline, flight.airline),
-            origin=airports.get(flight.origin, flight.origin),
-            destination=airports.get(flight.destination, flight.destination),
-            route=tuple((sectors.get(sector, sector), minutes) for sector, minutes in flight.route),
-        )
-        for flight in flights
-    )
+    spellings = (_corrected(corrections) for corrections in (airlines, airports, sectors))
+    return _rewritten(flights, *spellings)
+
+
+def respelled_like(flights: Iterable[Flight], scenario: Scenario) -> tuple[Flight, ...]:
+    """More flights for a scenario, with its own spelling of each code that it has."""
+    sectors = (resource.name for resource in scenario.resources if resource.kind == "sector")
+    return _rewritten(flights, Spelling(scenario.by_airline), Spelling(scenario.airports), Spelling(sectors))
 
 
 def respelled_rows(rows: Sequence[TimedRate], scenario: Scenario) -> list[TimedRate]:
@@ -64,6 +63,23 @@ def respelled_pattern(typed: str, codes: Collection[str]) -> str:
     if typed in codes:
         return typed
     return next((each for each in (Spelling(codes)(typed), folded(typed)) if matching([each], codes)), typed)
+
+
+def _rewritten(flights: Iterable[Flight], airline: _Spell, airport: _Spell, sector: _Spell) -> tuple[Flight, ...]:
+    return tuple(
+        replace(
+            flight,
+            airline=airline(flight.airline),
+            origin=airport(flight.origin),
+            destination=airport(flight.destination),
+            route=tuple((sector(name), minutes) for name, minutes in flight.route),
+        )
+        for flight in flights
+    )
+
+
+def _corrected(corrections: dict[str, str]) -> _Spell:
+    return lambda code: corrections.get(code, code)
 
 
 def _corrections(codes: Iterable[str], limited: Collection[Resource]) -> dict[str, str]:

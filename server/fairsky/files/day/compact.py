@@ -6,8 +6,10 @@ from typing import NamedTuple
 from fairsky.domain.day.capacity import Capacities, Rate, Resource
 from fairsky.domain.day.timed import HOUR_MINUTES
 
-_LEAST_CHANGES = 5
-"""A pattern that changes less often than this is as easy to read period by period."""
+_LEAST_ROWS = 3
+"""A rate is written only in place of so many rows, or more."""
+_LEAST_PERIODS = 6
+"""Nor for fewer periods, which often fit one by chance."""
 
 
 class Stretch(NamedTuple):
@@ -33,7 +35,7 @@ def stretches(
         while (start := max(done, rate.start)) < rate.end:
             stop = next((period for period in onsets if period > start), rates[-1].end)
             stretch = Stretch(start, min(rate.end, stop), rate.capacity)
-            if join and rate.capacity and _alternates(rates[index : index + _LEAST_CHANGES + 1]):
+            if join and rate.capacity and _alternates(rates[index : index + _LEAST_ROWS]):
                 stretch = _longest_rate(capacities, resource, range(start, stop), period_minutes) or stretch
             yield stretch
             done = stretch.end
@@ -41,7 +43,7 @@ def stretches(
 
 def _alternates(rates: tuple[Rate, ...]) -> bool:
     """Whether some rates go back and forth between two values, as those of a spread rate do."""
-    return len(rates) > _LEAST_CHANGES and len({rate.capacity for rate in rates}) == 2
+    return len(rates) == _LEAST_ROWS and len({rate.capacity for rate in rates}) == 2
 
 
 def _longest_rate(capacities: Capacities, resource: Resource, periods: range, period_minutes: int) -> Stretch | None:
@@ -51,19 +53,19 @@ def _longest_rate(capacities: Capacities, resource: Resource, periods: range, pe
     if max(hour) == 1 and 1 in hour[1:]:
         gap = hour.index(1, 1) * period_minutes
         guesses += [(1, minutes) for minutes in range(gap, gap + period_minutes)]
-    best, most_changes = None, _LEAST_CHANGES - 1
+    best, most_rows = None, _LEAST_ROWS - 1
     for count, per_minutes in guesses:
         step = count * period_minutes
         if step % per_minutes == 0:
             continue
-        end, total, changes, last = periods.start, 0, 0, hour[0]
+        end, total, rows, last = periods.start, 0, 1, hour[0]
         for period in periods:
             due = -(-(period - periods.start + 1) * step // per_minutes) - total
             if capacities.at(resource, period) != due:
                 break
-            end, total, changes, last = period + 1, total + due, changes + (due != last), due
-        if changes > most_changes:
-            best, most_changes = Stretch(periods.start, end, count, per_minutes), changes
+            end, total, rows, last = period + 1, total + due, rows + (due != last), due
+        if rows > most_rows and end - periods.start >= _LEAST_PERIODS:
+            best, most_rows = Stretch(periods.start, end, count, per_minutes), rows
     return _in_whole_hours(best, period_minutes) if best else None
 
 

@@ -14,6 +14,7 @@ import fairsky
 from fairsky.domain.day.capacity import Capacities
 from fairsky.domain.day.change import unknown_flight
 from fairsky.domain.day.program import Program
+from fairsky.domain.day.respell import respelled_like
 from fairsky.domain.day.scenario import Scenario
 from fairsky.domain.day.timed import laid_over
 from fairsky.domain.errors import Fault, InputError
@@ -125,7 +126,8 @@ def _revise(request: programs_pb2.ReviseProgramRequest, stored: Stored) -> Order
         removed = set(request.removed_flights)
         if unknown := sorted(removed - day.by_name.keys()):
             raise InputError(*(Fault(unknown_flight(day, name), field="removed_flights") for name in unknown[:20]))
-        flights = {**day.by_name, **{new.name: new for new in read_each(request.flights, read_flight, "flights")}}
+        added = respelled_like(read_each(request.flights, read_flight, "flights"), day)
+        flights = {**day.by_name, **{new.name: new for new in added}}
         day = replace(day, flights=tuple(flight for name, flight in flights.items() if name not in removed))
     return stage("revise", stored.plan, **_choices(request, declared.REVISE, stored, day))
 

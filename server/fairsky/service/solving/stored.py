@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
+from fairsky.domain.day.respell import respelled_rows
 from fairsky.domain.day.scenario import Scenario
 from fairsky.domain.day.timed import TimedRate, laid_over
 from fairsky.domain.errors import InputError
@@ -34,7 +35,7 @@ def with_rows(restrictions: scenario_pb2.Restrictions, stored: Stored, day: Scen
 
 def known_rates(rows: Iterable[scenario_pb2.Capacity], scenario: Scenario) -> list[TimedRate]:
     """Capacity rows. One on a misspelt resource would do nothing, so it is refused."""
-    rates = read_rates(rows)
+    rates = respelled_rows(read_rates(rows), scenario)
     if faults := unused_resources((rate.resource for rate in rates), scenario, also=scenario.capacities.rates):
         raise InputError(*faults)
     return rates
