@@ -21,7 +21,7 @@ def listing(folder):
 
 def test_it_writes_plans_that_later_stages_take(gdp, cli, tmp_path):
     done = gdp(3)
-    assert "ORD takes 3 arrivals an hour from 13:00 to 15:00 CDT" in done.stdout
+    assert "ORD takes 3 arrivals an hour from 13:00 on 2030-06-01 to 15:00 CDT" in done.stdout
     assert "18 flights affected: 48 minutes of delay on average, 60 at most" in done.stdout
     assert listing(tmp_path / "out") == ["plan", "rbs", "report.html", "scenario"]
     (tmp_path / "changes.csv").write_text("flight,action,time\nIN8,cancel,\nIN20,earliest,2030-06-01T23:30Z\n")
@@ -50,7 +50,7 @@ def test_several_rates_are_compared_on_one_page_and_replace_an_earlier_run(gdp, 
     assert listing(tmp_path / "out") == ["rate-2-4", "rate-3", "rate-6", "report.html"]
     assert listing(tmp_path / "out/rate-3") == ["plan", "rbs", "report.html", "scenario"]
     page = (tmp_path / "out/report.html").read_text(encoding="utf-8")
-    assert "wait 52 minutes on average at a rate of 2/4, and 0 at 6" in page
+    assert "from 52 minutes at 2/4 an hour to 0 minutes at 6 an hour" in page
     assert 'href="rate-2-4/report.html"' in page
 
 

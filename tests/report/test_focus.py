@@ -42,8 +42,8 @@ def test_hours_follow_a_clock_that_is_half_an_hour_off_and_a_rate_that_starts_wi
     day = Scenario(start, flights, period_minutes=5)
     focus = focus_on(with_cuts(day, ["DEL:arrival=6/h@14:30-16:00"], zone="local"))
     hours = {f"{hour.start:%H:%M}": hour for hour in hours_at(focus, focus.places[0])}
-    assert hours["14:00"][1:] == (6, 4, 2, 0, 6, (0.5, 1))
-    assert hours["15:00"][1:] == (0, 2, 0, 0, 6, (0, 1))
+    assert hours["14:00"][1:] == (6, 4, 2, 0, 6, [(0, None), (0.5, None), (0.5, 6), (1, 6)])
+    assert hours["15:00"][1:] == (0, 2, 0, 0, 6, [(0, 6), (1, 6)])
     assert hours["16:00"].rate is None
 
 

@@ -63,18 +63,23 @@ class Terms:
         return self.cut.resource.name
 
     @property
+    def rates(self) -> tuple[int, ...]:
+        """The arrivals an hour: one rate for all the program's hours, or one for each."""
+        return self.cut.counts
+
+    @property
     def program(self) -> Program:
         """It has no end, since the flights that are due while the queue drains take their turn in it too."""
         return Program(airports=(str(self.cut.resource),), start=self.cut.start, reserve_per_hour=self.reserve)
 
-    def describe(self) -> str:
-        """The terms in a sentence, by the airport's clock."""
+    def describe(self, rates: str = "") -> str:
+        """The terms in a sentence, by the airport's clock, with other `rates` if several are compared."""
         start, end = (time.astimezone(self.cut.zone) for time in (self.cut.start, self.cut.end))
-        rates = "/".join(map(str, self.cut.counts))
+        rates = rates or "/".join(map(str, self.rates))
         kept = f" Of each hour's rate, {self.reserve} are kept for pop-up flights." if self.reserve else ""
         return (
-            f"{self.airport} takes {rates} arrivals an hour from {start:%H:%M} to {end:%H:%M %Z}, "
-            f"starting on {start:%Y-%m-%d}, and then {self.usual_rate} an hour until the queue has drained.{kept}"
+            f"{self.airport} takes {rates} arrivals an hour from {start:%H:%M on %Y-%m-%d} to {end:%H:%M %Z}, "
+            f"then {self.usual_rate} an hour until the queue has drained.{kept}"
         )
 
     def applied(self, day: Scenario, drain_until: datetime | None = None) -> Scenario:

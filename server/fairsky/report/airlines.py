@@ -37,7 +37,9 @@ def airline_section(focus: Focus, local_rbs: Plan, airline: str | None) -> Secti
         name: (Percent(share(burden.flights, total.flights)), Percent(share(burden.minutes, total.minutes)))
         for name, burden in burdens.items()
     }
-    today = {name: Burden.of(local_rbs, flights).average for name, flights in groups.items()}
+    today = {
+        name: Burden.of(local_rbs, [f for f in each if plan.delays[f.name]]).average for name, each in groups.items()
+    }
     rows = [
         [
             *(name, burden.flights, *shares[name], burden.delayed, burden.cancelled),

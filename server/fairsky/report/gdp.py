@@ -24,16 +24,18 @@ def save_gdp(programs: GroundDelayProgram | Sequence[GroundDelayProgram], out: s
     Several programs for one airport and day get those in folders like `rate-16/`, and `report.html` compares them.
     """
     programs = [programs] if isinstance(programs, GroundDelayProgram) else programs
-    if len({(program.airport, program.scenario.start) for program in programs}) != 1:
+    if len({(program.terms.airport, program.scenario.start) for program in programs}) != 1:
         raise InputError("give one program, or several for the same airport and day")
-    folders = check_folder(Path(out), [program.rates for program in programs])
+    folders = check_folder(Path(out), [program.terms.rates for program in programs])
     with staged_folder(Path(out)) as staged:
         choices, reports = {}, {}
         for program, folder in zip(programs, folders, strict=True):
-            choices[spelled(program.rates)] = _write(program, staged / folder)
-            reports[spelled(program.rates)] = (folder / REPORT).as_posix()
+            choices[spelled(program.terms.rates)] = _write(program, staged / folder)
+            reports[spelled(program.terms.rates)] = (folder / REPORT).as_posix()
         if len(programs) > 1:
-            about = " ".join(program.terms for program in programs)
+            *others, last = choices
+            rates = f"{', '.join(others)} or {last}"
+            about = " ".join(dict.fromkeys(program.terms.describe(rates) for program in programs))
             write_page(rates_page(choices, reports, about), staged / REPORT)
     return Path(out) / REPORT
 

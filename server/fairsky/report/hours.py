@@ -19,9 +19,10 @@ _HEIGHT = 270
 
 
 class Hour(NamedTuple):
-    """An hour at one place. `rate` holds in the part of it that is `limited`, given as shares of the hour.
+    """An hour at one place. `line` traces its `rate`, with times as shares of the hour.
 
-    Flights are summed over the hour. In a sector, where one flight counts in many periods, they are those at its peak.
+    Flights are summed over the hour. In a sector, where one flight counts in many periods, they are those at its peak,
+    and the rate is the lowest.
     """
 
     start: datetime
@@ -30,7 +31,7 @@ class Hour(NamedTuple):
     scheduled_over: int
     planned_over: int
     rate: int | None
-    limited: tuple[float, float]
+    line: list[tuple[float, int | None]]
 
 
 def hours_at(focus: Focus, place: Place, until: int | None = None) -> list[Hour]:
@@ -82,42 +83,49 @@ def scale_for(hours: Sequence[Hour]) -> float:
 def hour_chart(title: str, hours: Sequence[Hour], top: float, *, planned: bool) -> Chart:
     """A bar for each hour, red above the rate, with the rate as a line."""
     flights = [hour.planned if planned else hour.scheduled for hour in hours]
-    over = [hour.planned_over if planned else hour.scheduled_over for hour in hours]
+    within = [hour.planned - hour.planned_over if planned else hour.scheduled - hour.scheduled_over for hour in hours]
     colour = BLUE if planned else GREY
-    middles = [number + 0.5 for number in range(len(hours))]
     told = [
         f"{hour.start:%d %b %H:%M %Z}: {count}" + ("" if hour.rate is None else f", at a rate of {hour.rate}")
         for hour, count in zip(hours, flights, strict=True)
     ]
-    bar = {"type": "bar", "x": middles, "width": 0.84, "hovertext": told, "hoverinfo": "text"}
-    within = [count - excess for count, excess in zip(flights, over, strict=True)]
-    traces = [{**bar, "y": within, "marker": {"color": colour}}, {**bar, "y": over, "marker": {"color": RED}}]
-    traces.append(_rate_line(hours))
-    if len(hours) <= _MOST_LABELLED_BARS:
-        font = {"size": 12, "color": "#fff" if planned else INK}
-        traces[0] |= {"text": flights, "textposition": "inside", "insidetextanchor": "start", "textangle": 0}
-        traces[0] |= {"textfont": font}
-    every = math.ceil(len(hours) / _MOST_TICKS)
-    ticks = range(0, len(hours), every)
+    bar = {"type": "bar", "x0": 0.5, "dx": 1, "width": 0.84, "hoverinfo": "skip"}
+    over = [count if count > fitting else 0 for count, fitting in zip(flights, within, strict=True)]
+    labels = {
+        "text": [str(count or "") for count in flights],
+        "textposition": "auto" if len(hours) <= _MOST_LABELLED_BARS else "none",
+        "insidetextanchor": "start",
+        "textangle": 0,
+        "insidetextfont": {"color": ["#fff" if planned or not fitting else INK for fitting in within]},
+    }
+    traces = [
+        {**bar, "y": over, "marker": {"color": RED}},
+        {**bar, "y": within, "marker": {"color": colour}},
+        {**bar, "y": flights, "marker": {"opacity": 0}, "hovertext": told, "hoverinfo": "text", **labels},
+        _rate_line(hours),
+    ]
+    key = [("Flights", colour), *([("Over the rate", RED)] if any(over) else []), ("Rate", INK)]
+    return Chart(title, traces, _layout(hours, top), _HEIGHT, key)
+
+
+def _layout(hours: Sequence[Hour], top: float) -> dict[str, Any]:
+    ticks = range(0, len(hours), math.ceil(len(hours) / _MOST_TICKS))
     zones = " and ".join(dict.fromkeys(hour.start.tzname() or "" for hour in hours))
-    layout = {
-        "barmode": "stack",
+    return {
+        "barmode": "overlay",
         "showlegend": False,
         "dragmode": False,
         "xaxis": {
-            "title": {"text": f"Flights in each hour, {zones}", "standoff": 4},
+            "title": {"text": f"By the hour, {zones}", "standoff": 4, "font": {"size": 12}},
             "tickvals": list(ticks),
             "ticktext": [f"{hours[number].start:%H:%M}" for number in ticks],
             "tickangle": 0,
             "ticks": "outside",
-            "tickfont": {"size": 11},
             "range": [0, len(hours)],
             "showgrid": False,
         },
-        "yaxis": {"range": [0, top], "ticksuffix": " ", "tickformat": "d", **({"dtick": 1} if top < 6 else {})},
+        "yaxis": {"range": [0, top], "ticksuffix": " ", **({"dtick": 1} if top < _MOST_TICKS else {})},
     }
-    key = [("Flights", colour), *([("Over the rate", RED)] if any(over) else []), ("Rate", INK)]
-    return Chart(title, traces, layout, _HEIGHT, key)
 
 
 def _hour(focus: Focus, place: Place, periods: list[int]) -> Hour:
@@ -133,16 +141,26 @@ def _hour(focus: Focus, place: Place, periods: list[int]) -> Hour:
         excess = [load.get((resource, period), 0) - limit for period, limit in limits.items()]
         return max([0, *excess]) if at_once else max(0, sum(excess))
 
-    rate, limited = None, (0.0, 0.0)
+    rate = None
     if limits:
-        rate = max(limits.values()) if at_once else round(sum(limits.values()) * len(periods) / len(limits))
-        limited = (min(limits) - periods[0]) / len(periods), (max(limits) + 1 - periods[0]) / len(periods)
+        rate = min(limits.values()) if at_once else round(sum(limits.values()) * len(periods) / len(limits))
+    levels = [limits.get(period) if at_once or period not in limits else rate for period in periods]
     before, after = focus.scheduled, focus.plan.load
     start = place.time(scenario, periods[0]).replace(minute=0)
-    return Hour(start, flights(before), flights(after), over(before), over(after), rate, limited)
+    return Hour(start, flights(before), flights(after), over(before), over(after), rate, _steps(levels))
+
+
+def _steps(levels: Sequence[int | None]) -> list[tuple[float, int | None]]:
+    """Both ends of each run of equal levels, on a scale from 0 to 1."""
+    steps, passed = [], 0
+    for level, run in groupby(levels):
+        length = len(list(run))
+        steps += [(passed / len(levels), level), ((passed + length) / len(levels), level)]
+        passed += length
+    return steps
 
 
 def _rate_line(hours: Sequence[Hour]) -> dict[str, Any]:
-    x = [round(number + edge, 3) for number, hour in enumerate(hours) for edge in hour.limited]
-    y = [hour.rate for hour in hours for _ in hour.limited]
+    x = [round(number + part, 3) for number, hour in enumerate(hours) for part, _ in hour.line]
+    y = [level for hour in hours for _, level in hour.line]
     return {"x": x, "y": y, "mode": "lines", "line": {"color": INK, "width": 2}, "hoverinfo": "skip"}

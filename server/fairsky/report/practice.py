@@ -25,24 +25,23 @@ def practice_section(view: PlanView, focus: Focus, local: Plan, network: Plan, a
     plans = {LOCAL: local, NETWORK: network, THIS: plan}
     flights = own(plan.scenario.flights, airline)
     flown = [flight for flight in flights if all(each.delays[flight.name] for each in plans.values())]
-    affected = own(focus.affected, airline)
+    names = {flight.name for flight in focus.affected}
+    affected, elsewhere = [f for f in flown if f.name in names], [f for f in flown if f.name not in names]
     places = "all airports" if scope.airports is None else _few(scope.airports)
     all_airlines = "" if airline is None else ", all airlines"
     common = "" if len(flown) == len(flights) else f", on the {counted(len(flown), 'flight')} that all three fly"
     measures: dict[str, Callable[[Plan], int]] = {
         f"Minutes of delay{common}": lambda each: Burden.of(each, flown).minutes,
-        "Flights delayed": lambda each: Burden.of(each, flights).delayed,
+        "Average for an affected flight": lambda each: round(Burden.of(each, affected).average),
+        "Longest delay": lambda each: Burden.of(each, flown).longest,
+        "Flights delayed": lambda each: Burden.of(each, flown).delayed,
         "Flights cancelled": lambda each: Burden.of(each, flights).cancelled,
-        "Average delay of affected flights, min": lambda each: round(Burden.of(each, affected).average),
-        "Longest delay, min": lambda each: Burden.of(each, flights).longest,
         f"Reversals at {places}{all_airlines}": lambda each: disorder(landings(each, scope))[0],
         f"Flights over a capacity{all_airlines}": lambda each: sum(overloads(each).values()),
     }
     rows = [[label, *map(measure, plans.values())] for label, measure in measures.items()]
-    names = {flight.name for flight in affected}
-    parts = [flight for flight in flown if flight.name in names], [f for f in flown if f.name not in names]
     series = [
-        (label, colour, [Burden.of(each, part).minutes for part in parts])
+        (label, colour, [Burden.of(each, part).minutes for part in (affected, elsewhere)])
         for (label, each), colour in zip(plans.items(), (GREY, SLATE, BLUE), strict=True)
     ]
     chart = bars(f"Minutes of delay{common}", ["Affected flights", "Elsewhere"], series, ",", thickness=22)

@@ -6,7 +6,7 @@ from itertools import cycle
 from fairsky.domain.results.result import Sheet
 from fairsky.report.airlines import by_airline
 from fairsky.report.clocks import after
-from fairsky.report.focus import Burden, Focus, named
+from fairsky.report.focus import Burden, Focus
 from fairsky.report.hours import hour_chart, hours_at, last_passage, scale_for
 from fairsky.report.parts import BLUE, ORANGE, PALETTE, SLATE, Page, Section, bars, counted
 from fairsky.report.plan import title_of
@@ -49,10 +49,8 @@ def _answer(choices: Mapping[str, Focus], reports: Mapping[str, str]) -> Section
         bars("Minutes of delay in all", labels, totals, ",", thickness=20),
     ]
     worst, *_, best = sorted(choices, key=lambda rate: -whole[rate].minutes)
-    title = (
-        f"{named(choices[worst].places[0].resource)} wait {counted(round(affected[worst].average), 'minute')} "
-        f"on average at a rate of {worst}, and {affected[best].average:,.0f} at {best}"
-    )
+    ends = (f"{counted(round(affected[rate].average), 'minute')} at {rate} an hour" for rate in (worst, best))
+    title = f"Average delay: from {' to '.join(ends)}"
     saved = counted(whole[worst].minutes - whole[best].minutes, "minute")
     lead = (
         f"Over the whole day, a rate of {best} has {saved} less delay than one of {worst}. "

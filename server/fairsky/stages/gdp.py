@@ -30,14 +30,9 @@ _SPARE_DELAY_MINUTES = 180
 
 @dataclass(frozen=True)
 class GroundDelayProgram:
-    """The `scenario` of a program at an `airport`, network `rbs` on it, and the fair `plan`.
+    """The `scenario` of a program, network `rbs` on it, and the fair `plan`. `terms.describe()` says what was asked."""
 
-    `rates` has one rate for all the program's hours, or one for each. `terms` says it all in a sentence.
-    """
-
-    airport: str
-    rates: tuple[int, ...]
-    terms: str
+    terms: Terms
     scenario: Scenario
     rbs: Result
     plan: Result
@@ -88,7 +83,7 @@ def gdp(
         progress=progress,
         stop=stop,
     )
-    return GroundDelayProgram(terms.airport, terms.cut.counts, terms.describe(), scenario, rationed, planned)
+    return GroundDelayProgram(terms, scenario, rationed, planned)
 
 
 def _queue(day: Scenario, terms: Terms) -> Plan:

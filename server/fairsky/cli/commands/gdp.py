@@ -74,11 +74,13 @@ def command(source: Path, choices: list[tuple[int, ...]], out: Path, time_limit:
     day = unlimited(read_source(source, given["date"], PERIOD_MINUTES))
     time_limit = _SECONDS_FOR_EACH_RATE * len(choices) if time_limit is None else time_limit
     given["fairness"] = given["fairness"] or None
-    programs = []
-    with console.solving(time_limit, 0) as control:
-        for left, rates in zip(range(len(choices), 0, -1), choices, strict=True):
-            seconds = (time_limit - console.elapsed() - len(choices) * _writing_seconds(len(day.flights))) / left
-            programs.append(fairsky.gdp(day, rate=rates, **given, **{**control, "time_limit": max(0.0, seconds)}))
+    programs: list[GroundDelayProgram] = []
+    for rates in choices:
+        spare = time_limit - console.elapsed() - len(choices) * _writing_seconds(len(day.flights))
+        stopped = any(program.plan.status == "interrupted" for program in programs)
+        seconds = 0 if stopped else spare / (len(choices) - len(programs))
+        with console.solving(console.elapsed() + seconds, flights=0) as control:
+            programs.append(fairsky.gdp(day, rate=rates, **given, **control))
     report = fairsky.save_gdp(programs, out)
     for program in programs:
         _tell(program)
@@ -96,7 +98,7 @@ def _tell(program: "GroundDelayProgram") -> None:
 
     result, focus = program.plan, Focus.of(program.plan.plan)
     affected, later = Burden.of(result.plan, focus.affected), Burden.of(result.plan, focus.knock_on)
-    click.echo(program.terms)
+    click.echo(program.terms.describe())
     click.echo(
         f"  {affected.flights:,} flights affected: {affected.average:,.0f} minutes of delay on average, "
         f"{affected.longest:,} at most. Knock-on: {later.minutes:,} minutes on {later.delayed:,} later legs."
