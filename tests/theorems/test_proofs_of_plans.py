@@ -23,6 +23,7 @@ from fairsky.solve.exact import proofs
 from fairsky.solve.fair import bounding
 from fairsky.solve.fair.certificate import reduced_costs
 from fairsky.solve.highs import solve_highs
+from fairsky.solve.incumbent import Incumbent
 from fairsky.solve.local.guide import Guide
 from fairsky.solve.plain.columns import Columns
 from fairsky.solve.pricing import Margins, Pricing
@@ -101,7 +102,7 @@ def test_a_plan_that_is_as_dear_as_can_be_is_not_proven_impossible():
         assert max(best.claims) == pytest.approx(listing.optimum)
 
 
-def with_free_variables(random, first=3, rest=4, height=6):
+def with_free_variables(random, rest, first=3, height=6):
     """A formulation whose later variables may lack either bound, and duals at which it has an optimum."""
     rows = random.choice([-2.0, -1, 0, 0, 1, 1, 3], (height, first + rest))
     equal, point = random.random(height) < 0.2, random.integers(0, 2, first + rest)
@@ -125,7 +126,7 @@ def least_cost_given(matrices, values):
 def test_the_certificate_holds_at_every_point_however_rough_the_duals():
     reach, points = Reach(), np.indices((2, 2, 2)).reshape(3, -1).T.astype(float)
     for random in randoms(60):
-        matrices, duals = with_free_variables(random)
+        matrices, duals = with_free_variables(random, rest=pick(random, 1, 2, 4))
         least = np.array([least_cost_given(matrices, point) for point in points])
         exact = reduced_costs(matrices, duals, 3)
         later = (matrices.cost + duals @ matrices.rows)[3:].round(9)
@@ -134,6 +135,7 @@ def test_the_certificate_holds_at_every_point_however_rough_the_duals():
         assert exact[1] == pytest.approx(matrices.offset + later @ ends - duals @ matrices.limit)
         for error in 0, 1e-6, 1e-3, 0.3, 3:
             rough = duals + error * random.normal(size=len(duals))
+            rough[random.random(len(duals)) < min(error, 0.3)] = 0
             rough = np.where(matrices.equal, rough, np.maximum(rough, 0))
             reduced, rest = reduced_costs(matrices, rough, 3)
             assert (points @ reduced + rest <= least + TOLERANCE).all()
@@ -239,3 +241,19 @@ def test_branching_proves_that_there_is_no_plan():
             assert (best.timing, best.bound) == (None, math.inf)
             reach.count(impossible=True)
     reach.require(impossible=3)
+
+
+def test_an_incumbent_keeps_the_best_plan_and_bound_and_closes_only_within_its_gap():
+    listing = next(each for each in map(crowd, seeds(80)) if 1 < each.optimum < each.objectives.max(initial=0) - 1)
+    least, reports = listing.optimum, []
+    best = Incumbent(listing.problem, Clock(progress=reports.append), gap=0.1)
+    assert best.state() == (None, None, None)
+    assert not best.offer(None)
+    assert not best.offer(np.arange(listing.timings.shape[1])[::-1] % 2)  # flights that gain time in the air
+    assert [best.offer(listing.timings[number]) for number in (-1, 0, 0, -1)] == [True, True, False, False]
+    for share, closed in (0.89, False), (0.5, False), (0.91, True):
+        best.prove(share * least)
+        assert best.closed == best.done == closed
+    assert best.target == pytest.approx(1.1 * 0.91 * least)
+    assert [report.best for report in reports] == pytest.approx([listing.objectives[-1], least, least, least])
+    assert [report.bound for report in reports] == [None, None, 0.89 * least, 0.91 * least]

@@ -69,7 +69,7 @@ def test_holds_accepts_the_solutions_and_no_other_point():
 
 def test_merging_cliques_keeps_every_solution_and_adds_none():
     reach, unit = Reach(), np.eye(5)
-    for random in randoms(150):
+    for random in randoms(250):
         pairs = [random.choice(5, 2, replace=False, p=[0.1, 0.1, 0.2, 0.3, 0.3]) for _ in range(6)]
         implications = [pick(random, *[1] * 9, 2) * unit[min(pair)] - unit[max(pair)] for pair in pairs]
         packings = random.choice([0, 1, -1], (2, 5), p=[0.3, 0.63, 0.07])
@@ -79,7 +79,7 @@ def test_merging_cliques_keeps_every_solution_and_adds_none():
             upper=1.0 + (random.random(5) < 0.1),
             integer=random.random(5) < 0.9,
             rows=sparse.csr_array(np.vstack([implications, packings])),
-            limit=(random.random(8) < 0.1) + np.repeat([0.0, 1.0], [6, 2]),
+            limit=(random.random(8) < np.repeat([0.1, 0.3], [6, 2])) + np.repeat([0.0, 1.0], [6, 2]),
             equal=random.random(8) < 0.07,
         )
         merged = merge_cliques(matrices)
@@ -240,8 +240,22 @@ def test_no_deal_of_the_highest_score_costs_less_than_the_bound(large):
     reach.require(lowered=12, widened=2)
 
 
+def lazy_search(matrices, clock, start, watch, parameters):
+    """Keeps its start whenever the gap that it is given allows that, as SCIP may on a large book."""
+    heard = []
+    search(matrices, clock, start, heard.append)
+    answer = heard[-1]
+    if start is not None and holds(matrices, start):
+        cost = matrices.cost @ start + matrices.offset
+        if cost - answer.bound <= parameters["limits/absgap"]:
+            answer = replace(answer, solution=start, objective=cost)
+    watch(answer)
+    return answer
+
+
 @pytest.mark.parametrize("size", ["small", "large", "crowded"])
 def test_a_round_ends_with_the_best_deal_and_reports_no_false_bound_on_its_way(size, monkeypatch):
+    monkeypatch.setattr(solver, "search", search if size == "crowded" else lazy_search)
     monkeypatch.setattr(solver, "_SMALL", 10**9 if size == "small" else 0)
     monkeypatch.setattr(clearing, "_CROWDED", 0 if size == "crowded" else 10**9)
     monkeypatch.setattr(clearing, "_PATIENCE", 1)
