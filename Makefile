@@ -7,7 +7,7 @@ BIN := $(VENV)/bin
 READY := $(VENV)/installed-$(EXTRAS)
 export PATH := $(abspath $(BIN)):$(PATH)
 
-.PHONY: install demo test lint benchmark
+.PHONY: install demo test mutate lint benchmark
 
 install: $(READY)
 
@@ -23,6 +23,9 @@ demo: $(READY)
 
 test: $(READY)
 	$(BIN)/pytest -n 2 --dist worksteal
+
+mutate: $(READY)
+	nice -n 19 $(BIN)/python -m tests.mutation $(ARGS)
 
 lint: $(READY)
 	$(BIN)/ruff check .
