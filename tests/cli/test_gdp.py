@@ -21,7 +21,7 @@ def listing(folder):
 
 def test_it_writes_plans_that_later_stages_take(gdp, cli, tmp_path):
     done = gdp(3)
-    assert "ORD takes 3 arrivals an hour from 13:00 on 2030-06-01 to 15:00 CDT" in done.stdout
+    assert "ORD takes 3 arrivals an hour from 13:00 to 15:00 CDT" in done.stdout
     assert "18 flights affected: 48 minutes of delay on average, 60 at most" in done.stdout
     assert listing(tmp_path / "out") == ["plan", "rbs", "report.html", "scenario"]
     (tmp_path / "changes.csv").write_text("flight,action,time\nIN8,cancel,\nIN20,earliest,2030-06-01T23:30Z\n")

@@ -78,7 +78,7 @@ class Terms:
         rates = rates or "/".join(map(str, self.rates))
         kept = f" Of each hour's rate, {self.reserve} are kept for pop-up flights." if self.reserve else ""
         return (
-            f"{self.airport} takes {rates} arrivals an hour from {start:%H:%M on %Y-%m-%d} to {end:%H:%M %Z}, "
+            f"On {start:%Y-%m-%d} {self.airport} takes {rates} arrivals an hour from {start:%H:%M} to {end:%H:%M %Z}, "
             f"then {self.usual_rate} an hour until the queue has drained.{kept}"
         )
 

@@ -76,7 +76,8 @@ def _story(focus: Focus, place: Place) -> str:
         verb = {"arrival": "lands", "departure": "leaves"}.get(place.resource.kind, "passes")
         said += f", and the last of them {verb} by {after(end, place.time(scenario, last + 1))}"
     if worst.scheduled_over:
-        said += f". Demand is most over the rate in the hour from {worst.start:%H:%M}, by {worst.scheduled_over}"
+        flights = counted(worst.scheduled, "flight")
+        said += f". The tightest hour is the one from {worst.start:%H:%M}, with {flights} at a rate of {worst.rate}"
     return f"{said}."
 
 

@@ -64,14 +64,7 @@ def gdp(
     day = unlimited(source if isinstance(source, Scenario) else read_source(source, date, PERIOD_MINUTES))
     terms = Terms.read(day, airport, rate, hours, on=read_date(date), usual=usual_rate, reserve=reserve)
     fairness = FAIRNESS if fairness is None else fairness
-    queue = _queue(within_reach(day, terms.airport), terms)
-    roomy = replace(
-        day,
-        max_delay_minutes=_max_delay_minutes(queue),
-        cancellation_cost=_prohibitive_cost(queue, Settings(fairness, Scope((terms.airport,)))),
-        description=f"{terms.describe()} {day.description}".strip(),
-    )
-    scenario = terms.applied(roomy, terms.drained(queue))
+    scenario = program_day(day, terms, fairness)
     rationed = rbs(scenario, fair_airports=[terms.airport], program=terms.program)
     planned = plan(
         scenario,
@@ -84,6 +77,18 @@ def gdp(
         stop=stop,
     )
     return GroundDelayProgram(terms, scenario, rationed, planned)
+
+
+def program_day(day: Scenario, terms: Terms, fairness: Mapping[str, float]) -> Scenario:
+    """An `unlimited` day under a program, in which no flight needs to be cancelled and none is worth cancelling."""
+    queue = _queue(within_reach(day, terms.airport), terms)
+    roomy = replace(
+        day,
+        max_delay_minutes=_max_delay_minutes(queue),
+        cancellation_cost=_prohibitive_cost(queue, Settings(fairness, Scope((terms.airport,)))),
+        description=f"As first issued: {terms.describe()} {day.description}".strip(),
+    )
+    return terms.applied(roomy, terms.drained(queue))
 
 
 def _queue(day: Scenario, terms: Terms) -> Plan:

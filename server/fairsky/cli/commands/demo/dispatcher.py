@@ -10,6 +10,7 @@ from fairsky_client import Client, Offer, errors
 
 _MOST_OFFERS = 20
 _NEIGHBOURS = timedelta(minutes=90)
+_GIVEN, _ASKED = timedelta(minutes=45), timedelta(minutes=15)
 
 
 class _Landing(NamedTuple):
@@ -70,9 +71,11 @@ class Dispatcher:
         return len(offers)
 
     def _offers(self) -> Iterator[Offer]:
-        period, landings = self.client.program(self._program).settings.period, self._landings()
-        for up in sorted((landing for landing in landings if landing.delay), key=lambda landing: landing.delay):
+        landings = self._landings()
+        for up in sorted(
+            (landing for landing in landings if landing.delay >= _ASKED), key=lambda landing: landing.delay
+        ):
             near = [d for d in landings if d.airport == up.airport and d != up and abs(d.time - up.time) <= _NEIGHBOURS]
             for down in sorted(near, key=lambda down: (not down.last_leg, abs(down.time - up.time)))[:2]:
                 name = f"{up.flight} for {down.flight}"
-                yield Offer(name, down.flight, down.time + 2 * period, up.flight, up.time - period)
+                yield Offer(name, down.flight, down.time + _GIVEN, up.flight, up.time - _ASKED)

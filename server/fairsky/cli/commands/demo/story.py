@@ -1,38 +1,48 @@
 """The demo's day, step by step. All of it goes through the server and the client."""
 
+import math
 import tempfile
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from datetime import timedelta
 from pathlib import Path
+from typing import Any
 
 import click
 
 from fairsky.cli.commands.demo.dispatcher import Dispatcher
 from fairsky.cli.commands.remote.output import minutes, totals
 from fairsky.cli.console import percent
+from fairsky.domain.day.capacity import Capacities
+from fairsky.domain.day.drain import usual_rate
 from fairsky.domain.day.scenario import Scenario
 from fairsky.files.day.scenario import write_scenario
+from fairsky.practice.ground_delay import Terms, unlimited
 from fairsky.report import write_report
 from fairsky.service.launch import launch
+from fairsky.stages.gdp import FAIRNESS, program_day
 from fairsky_client import Client
-from fairsky_client.records import Operation, Totals
+from fairsky_client.records import ControlScope, Operation, Totals
 
-_PROGRAM, _HUB = "storm", "ORD"
+_PROGRAM, _HUB, _HOURS = "storm", "ORD", "14:00-19:00"
+_RATE_SHARE = 0.5
+"""Of the hub's busiest hour."""
 _GAP = 0.05
-_NOW = timedelta(hours=19, minutes=30)
-_NEW_FORECAST = "ORD:arrival=50%@21:45/90m"
+_NOW = timedelta(minutes=90)
+"""After the program begins."""
 
 
-def play(day: Scenario, folder: Path) -> None:
+def play(schedule: Scenario, folder: Path) -> None:
     """Tell the story, and leave the day, its last plan and the report in `folder`."""
-    write_scenario(day, folder / "day")
-    click.echo(day.description)
+    click.echo(schedule.description)
+    day = unlimited(schedule.with_capacities(Capacities()))
+    terms = Terms.read(day, _HUB, math.ceil(_RATE_SHARE * usual_rate(day, _HUB)), _HOURS)
+    write_scenario(program_day(day, terms, FAIRNESS), folder / "day")
     with ExitStack() as stack:
         server = stack.enter_context(launch(Path(stack.enter_context(tempfile.TemporaryDirectory()))))
         authority = stack.enter_context(Client(server.address, server.token))
         clients = [Client(server.address, authority.issue_token(airline).secret) for airline in day.by_airline]
-        story = _Story(authority, [Dispatcher(stack.enter_context(client), _PROGRAM) for client in clients])
+        story = _Story(terms, authority, [Dispatcher(stack.enter_context(client), _PROGRAM) for client in clients])
         click.echo(f"A server runs at {server.address}. The authority and each airline have their own token.")
         story.storm(folder / "day")
         story.plan()
@@ -55,6 +65,7 @@ def _say(text: str) -> None:
 
 @dataclass
 class _Story:
+    terms: Terms
     authority: Client
     airlines: list[Dispatcher]
     figures: dict[str, Totals] = field(default_factory=dict)
@@ -64,20 +75,25 @@ class _Story:
         self.figures[label] = done.results[0].totals
         return done
 
+    def _control(self) -> dict[str, Any]:
+        program = self.terms.program
+        return {"scope": ControlScope(airports=program.airports, start=program.start), "fair_airports": [_HUB]}
+
     def _moved(self, done: Operation) -> int:
         return sum(e.moved for e in self.authority.history(_PROGRAM) if e.revision > done.base_revision)
 
     def storm(self, day: Path) -> None:
-        _heading(f"1. A storm closes {_HUB} to landings at 19:00 UTC, and slows it for two hours more")
+        _heading(f"1. A storm is forecast at {_HUB}, and the authority issues a ground delay program")
+        _say(self.terms.describe())
         program = self.authority.upload(_PROGRAM, day)
         _say(f"The authority uploads {program.flights:,} flights of {len(program.airlines)} airlines.")
-        rationed = self._solved("Today's practice (RBS)", self.authority.rbs(_PROGRAM))
+        rationed = self._solved("Network RBS", self.authority.rbs(_PROGRAM, **self._control()))
         _say(f"Rationing by schedule would give {totals(rationed.results[0].totals)}.")
 
     def plan(self) -> None:
         _heading("2. The authority makes a fair plan")
         _say("Solving. A first run also compiles the solver.")
-        started = self.authority.optimize(_PROGRAM, fairness={"reversal": 1}, gap=_GAP, time_limit=30)
+        started = self.authority.optimize(_PROGRAM, fairness=FAIRNESS, gap=_GAP, time_limit=30, **self._control())
         result = self._solved("Fair plan", started).results[0]
         proof = "" if result.gap is None else f", proven within {percent(result.gap)} of the best"
         _say(f"It has {totals(result.totals)}{proof}.")
@@ -111,9 +127,11 @@ class _Story:
         _say(f"Flights that move up: {self._moved(done)}. None moves later.")
 
     def revision(self) -> None:
-        _heading(f"6. At 19:30 the forecast changes: {_HUB} takes half its landings from 21:45 to 23:15")
-        now = self.authority.program(_PROGRAM).settings.start + _NOW
-        started = self.authority.revise(_PROGRAM, now, cuts=[_NEW_FORECAST], gap=_GAP, time_limit=10, publish=True)
+        [rate] = self.terms.rates
+        _heading(f"6. The storm lingers: at 15:30 the rate of {rate} an hour is extended from 19:00 to 20:00")
+        cuts = [f"{_HUB}:arrival={rate}/h@19:00-20:00", f"{_HUB}:arrival={self.terms.usual_rate}/h@20:00-02:00"]
+        now = self.terms.cut.start + _NOW
+        started = self.authority.revise(_PROGRAM, now, cuts=cuts, zone="local", gap=_GAP, time_limit=10, publish=True)
         done = self._solved("Revised for more storm", started)
         _say(f"The plan is revised. Flights that move: {self._moved(done)}. What has already happened stays.")
 
