@@ -3,7 +3,9 @@
 The names below are the public API. Each is imported on first use, so that a command starts quickly.
 """
 
+import sys
 from importlib import import_module
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -67,6 +69,10 @@ if TYPE_CHECKING:
     from fairsky.stages.substitute import substitute as substitute
     from fairsky.stages.substitute import swap as swap
     from fairsky.stages.trade import trade as trade
+
+# The server needs the protos of the client that its wheel carries, even beside a `fairsky-client` of another version.
+if (_CARRIED := Path(__file__).with_name("_carried")).is_dir():
+    sys.path.insert(0, str(_CARRIED))
 
 _HOMES = {
     "Capacities": "domain.day.capacity",

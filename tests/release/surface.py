@@ -10,7 +10,7 @@ from typing import Generic, Protocol, Unpack, get_args, get_origin
 
 import click
 
-from fairsky.cli import fairsky as root_command
+from tests.docs.public_api import commands
 from tests.release.portrait import differences, portrait
 
 BY_POSITION = ("positional-only", "positional or keyword")
@@ -29,7 +29,7 @@ def surface(release):
         value = pkgutil.resolve_name(path)
         members = re.findall(r"`(\w+)`", listed.get(path, "")) if inspect.isclass(value) else []
         found[path] = describe(value) | {"attributes": [name for name in members if has_attribute(value, name)]}
-    return found | {path: describe_command(command) for path, command in commands().items()}
+    return found | {path: describe_command(command) for path, command in commands(path="$ fairsky").items()}
 
 
 def _mentioned(manual):
@@ -115,16 +115,6 @@ def _parameter_breaks(released, today):
 
 def _required(parameters):
     return [name for name, facts in parameters.items() if facts.get("required")]
-
-
-def commands(command=root_command, path="fairsky"):
-    """Every command and subcommand, under the words that call it."""
-    found = {f"$ {path}": command}
-    if isinstance(command, click.Group):
-        context = click.Context(command)
-        for name in command.list_commands(context):
-            found |= commands(command.get_command(context, name), f"{path} {name}")
-    return found
 
 
 def describe_command(command):

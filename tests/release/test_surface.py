@@ -8,8 +8,9 @@ from typing import NamedTuple, Protocol
 import click
 import pytest
 
+from tests.docs.public_api import commands
 from tests.release.portrait import portrait
-from tests.release.surface import breaks, command_breaks, commands, describe, describe_command
+from tests.release.surface import breaks, command_breaks, describe, describe_command
 from tests.release.using import recorded
 
 RELEASED = recorded("surface")
@@ -44,7 +45,7 @@ def test_every_name_that_the_manual_lists_or_imports_can_be_called_as_before():
 
 
 def test_every_command_can_be_called_as_before():
-    today, paths = commands(), [path for path in RELEASED if path.startswith("$ ")]
+    today, paths = commands(path="$ fairsky"), [path for path in RELEASED if path.startswith("$ ")]
     assert "$ fairsky remote plan" in paths
     assert [path for path in paths if path not in today] == []
     faults = harmful(f"{path}: {fault}" for path in paths for fault in command_breaks(RELEASED[path], today[path]))
