@@ -4,16 +4,18 @@ from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from benchmarks.harness import Run, fairsky
+from benchmarks.harness import Run, fairsky, session
 
 
 def monolithic(jobs: Sequence[tuple[Sequence[object], float]], scratch: Path) -> list[str]:
     """What `--method monolithic` makes of each `plan` command in so many seconds, run two at a time."""
+    if session.quick:
+        return ["not run"] * len(jobs)
 
     def run(number: int) -> str:
         words, seconds = jobs[number]
         limit = "--method", "monolithic", "--time-limit", round(seconds)
-        done = fairsky("plan", *words, *limit, out=scratch / f"monolithic-{number}")
+        done = fairsky("plan", *words, *limit, out=scratch / f"monolithic-{number}", alone=True)
         return f"{done.summary['objective']:,.1f}, gap {gap(done)}, after {done.seconds:.0f} s"
 
     longest_first = sorted(range(len(jobs)), key=lambda number: -jobs[number][1])

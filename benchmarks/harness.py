@@ -1,54 +1,38 @@
 """Runs commands as a user would, and measures them."""
 
-import json
 import subprocess
 import sys
-from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
 
-from benchmarks import stopwatch
+from benchmarks.beside import Beside
+from benchmarks.measuring import Run as Run
+from benchmarks.measuring import Table as Table
+from benchmarks.measuring import measure
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 SCENARIOS = SHARED / "scenarios"
 
 
-class Table(NamedTuple):
-    """Figures that stand in the manual between `<!-- benchmark: NAME -->` and `<!-- end -->`."""
+@dataclass
+class Session:
+    """What the user asked for, and the scratch folder of the topic that is running."""
 
-    name: str
-    columns: Sequence[str]
-    rows: Sequence[Sequence[object]]
-
-    def markdown(self) -> str:
-        """The table as text."""
-        lines = [self.columns, ["---"] * len(self.columns), *self.rows]
-        return "".join(f"| {' | '.join(map(str, line))} |\n" for line in lines)
+    quick: bool = False
+    beside: Beside | None = None
+    scratch: Path = Path()
 
 
-class Run(NamedTuple):
-    """The wall time and peak memory of a whole command, and the summary that it wrote, if any."""
-
-    seconds: float
-    megabytes: float
-    summary: dict[str, Any]
+session = Session()
 
 
-def fairsky(*words: object, out: Path | None = None) -> Run:
-    """Run a command in a process of its own, with `--out out` if that is given."""
-    command = [sys.executable, "-m", "fairsky", *map(str, words), *(["--out", str(out)] if out else [])]
+def fairsky(*words: object, out: Path | None = None, alone: bool = False) -> Run:
+    """Measure a command and, unless it runs `alone`, repeat it with the version that we are beside."""
     print("fairsky", *words, file=sys.stderr)
-    done = subprocess.run([sys.executable, stopwatch.__file__, *command], capture_output=True, text=True, check=False)
-    if done.returncode:
-        raise RuntimeError(f"{' '.join(command)} failed:\n{done.stderr}")
-    seconds, megabytes = map(float, done.stdout.split())
-    summary = json.loads((out / "summary.json").read_text()) if out and (out / "summary.json").is_file() else {}
-    print(
-        f"  {seconds:.1f} s",
-        *(f"{key} {summary[key]}" for key in ("objective", "bound") if key in summary),
-        file=sys.stderr,
-    )
-    return Run(seconds, megabytes, summary)
+    run = measure(Path(sys.executable), words, out)
+    if session.beside and not alone:
+        session.beside.repeat(words, out, run, session.scratch)
+    return run
 
 
 def check_plan(scenario: Path, result: Path) -> None:

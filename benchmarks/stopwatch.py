@@ -1,4 +1,4 @@
-"""Runs its arguments as a command, then prints the seconds and peak megabytes that it took.
+"""Runs its arguments as a command, then prints the wall seconds, processor seconds and peak megabytes that it took.
 
 A process inherits the peak memory of the one that starts it, so this small one does the starting.
 """
@@ -11,5 +11,6 @@ import time
 if __name__ == "__main__":
     started = time.monotonic()
     status = subprocess.run(sys.argv[1:], stdout=sys.stderr, check=False).returncode
-    print(time.monotonic() - started, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024)
+    used = resource.getrusage(resource.RUSAGE_CHILDREN)
+    print(time.monotonic() - started, used.ru_utime + used.ru_stime, used.ru_maxrss / 1024)
     sys.exit(status)

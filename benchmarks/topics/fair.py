@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from benchmarks.baseline import gap, monolithic, phases
-from benchmarks.harness import SCENARIOS, Table, check_plan, fairsky
+from benchmarks.harness import SCENARIOS, Table, check_plan, fairsky, session
 from fairsky.solve.compile import compile_kernels
 
 
@@ -34,16 +34,17 @@ JOBS = [
     Job("national", "reversal=10", 120, "11,924.7"),
     Job("hubs", "reversal=10", 20, "1,438.9, gap 1%"),
 ]
+QUICK = [job for job in JOBS if job.day in ("storm", "hubs") and job.fairness == "reversal=10"]
 
 
 def tables(scratch: Path) -> Iterator[Table]:
     """Order at the 25 busiest airports."""
     compile_kernels()
-    runs = []
-    for job in JOBS:
+    jobs, runs = QUICK if session.quick else JOBS, []
+    for job in jobs:
         runs.append(fairsky("plan", *job.words, "--time-limit", job.seconds, out=scratch / "result"))
         check_plan(SCENARIOS / job.day, scratch / "result")
-    baseline = monolithic([(job.words, job.seconds) for job in JOBS], scratch)
+    baseline = monolithic([(job.words, job.seconds) for job in jobs], scratch)
     columns = ["Day", "Fairness", "Goal", "Objective", "Bound", "Gap", "Cost", "Reversals", "Overtaking", "Seconds"]
     rows = [
         [
@@ -59,6 +60,6 @@ def tables(scratch: Path) -> Iterator[Table]:
             f"{run.megabytes:,.0f}",
             whole,
         ]
-        for job, run, whole in zip(JOBS, runs, baseline, strict=True)
+        for job, run, whole in zip(jobs, runs, baseline, strict=True)
     ]
     yield Table("fair", [*columns, "Read / build / solve / audit / write", "MB", "Monolithic"], rows)

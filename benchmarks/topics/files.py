@@ -5,13 +5,13 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarks.harness import SCENARIOS, SHARED, Table, check_plan, fairsky
+from benchmarks.harness import SCENARIOS, SHARED, Table, check_plan, fairsky, session
 from fairsky import InputError, import_bts, load, save_scenario, synthetic_day
 
 
 def tables(scratch: Path) -> Iterator[Table]:
     """Whole commands, and then the reader alone."""
-    fairsky("--help")  # so that the first figure does not pay for a cold disk
+    fairsky("--help", alone=True)  # so that the first figure does not pay for a cold disk
     day = SHARED / "data/days/2025-07-18.csv.gz"
     runs = [
         ("`--help`", fairsky("--help"), "0.5"),
@@ -22,6 +22,8 @@ def tables(scratch: Path) -> Iterator[Table]:
     check_plan(SCENARIOS / "national", scratch / "rbs")
     rows = [(name, f"{run.seconds:.2f}", target, f"{run.megabytes:.0f}") for name, run, target in runs]
     yield Table("files-commands", ["Command", "Seconds", "Target", "Peak MB"], rows)
+    if session.quick:
+        return
 
     few, many = (_reading(scratch, flights) for flights in (10_000, 100_000))
     readings = [

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from benchmarks.baseline import gap, monolithic, phases
-from benchmarks.harness import SCENARIOS, SHARED, Table, check_plan, fairsky
+from benchmarks.harness import SCENARIOS, SHARED, Table, check_plan, fairsky, session
 from fairsky.solve.compile import compile_kernels
 
 
@@ -21,17 +21,9 @@ class Job(NamedTuple):
 def tables(scratch: Path) -> Iterator[Table]:
     """The shared scenarios, two imported days, and a generated day ten times the national size."""
     compile_kernels()
-    days = SHARED / "data/days"
-    fairsky("import-bts", days / "2008-03-31.csv.gz", "--capacity", "flown", out=scratch / "heavy")
-    fairsky("import-bts", days / "2025-07-18.csv.gz", out=scratch / "declared")
-    fairsky("generate", "--flights", 196_410, "--airlines", 8, out=scratch / "tenfold")
     goals = {"flown-calm": 3, "storm": 3, "national": 10, "flown-heavy": 20, "ctop-0": 20, "ctop-1": 20}
-    jobs = [
-        *(Job(f"`{name}`", SCENARIOS / name, 0 if "ctop" in name else 0.001, goal) for name, goal in goals.items()),
-        Job("BTS 2008-03-31, flown", scratch / "heavy", 0.005, 120),
-        Job("BTS 2025-07-18, declared", scratch / "declared", 0.001, None),
-        Job("Generated", scratch / "tenfold", 0.005, 300),
-    ]
+    jobs = [Job(f"`{name}`", SCENARIOS / name, 0 if "ctop" in name else 0.001, goal) for name, goal in goals.items()]
+    jobs += [] if session.quick else _large_jobs(scratch)
     runs = []
     for job in jobs:
         limit = max(60, job.goal or 0)
@@ -57,3 +49,15 @@ def tables(scratch: Path) -> Iterator[Table]:
         for job, run, whole in zip(jobs, runs, [*baseline, "not run"], strict=True)
     ]
     yield Table("plain", [*columns, "Monolithic"], rows)
+
+
+def _large_jobs(scratch: Path) -> list[Job]:
+    days = SHARED / "data/days"
+    fairsky("import-bts", days / "2008-03-31.csv.gz", "--capacity", "flown", out=scratch / "heavy")
+    fairsky("import-bts", days / "2025-07-18.csv.gz", out=scratch / "declared")
+    fairsky("generate", "--flights", 196_410, "--airlines", 8, out=scratch / "tenfold")
+    return [
+        Job("BTS 2008-03-31, flown", scratch / "heavy", 0.005, 120),
+        Job("BTS 2025-07-18, declared", scratch / "declared", 0.001, None),
+        Job("Generated", scratch / "tenfold", 0.005, 300),
+    ]

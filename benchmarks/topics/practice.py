@@ -1,5 +1,6 @@
 """Substitution, compression and revision on a loaded national plan."""
 
+import math
 import random
 import statistics
 import time
@@ -14,7 +15,6 @@ from pathlib import Path
 import fairsky
 from benchmarks.harness import SCENARIOS, Table, check_plan
 from fairsky.cli.console import percent
-from fairsky.steps.moves import comparison
 
 _NEWS = [
     ("ATL arrivals at 60% for 3 h", "ATL:arrival=60%@20:00/3h"),
@@ -79,6 +79,12 @@ def _revision(plan: fairsky.Plan, cut: str, scratch: Path) -> list[object]:
     afresh = fairsky.plan(day, cuts=[cut], program=program, in_force=plan, time_limit=10).plan
     row: list[object] = [f"{seconds:.1f} s", "3 s", percent(revised.details["revision"]["gap"])]
     for new in revised.plan, afresh:
-        moved = comparison(plan, new)["details"]["moved"]
-        row += [moved["flights"], moved["later"] + moved["cancelled"], f"{new.cost:,.1f}"]
+        moved = [name for name, delays in plan.delays.items() if new.delays[name] != delays]
+        later = [name for name in moved if _landing(new, name) > _landing(plan, name)]
+        row += [len(moved), len(later), f"{new.cost:,.1f}"]
     return row
+
+
+def _landing(plan: fairsky.Plan, flight: str) -> float:
+    period = plan.landing(flight)
+    return math.inf if period is None else period

@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 
-from benchmarks.harness import SCENARIOS, Table, check_plan, fairsky
+from benchmarks.harness import SCENARIOS, Table, check_plan, fairsky, session
 from fairsky import Capacities, Offer, Plan, load, load_plan, on_time_offers, trade
 from fairsky.domain.plan.offer import Objective
 
@@ -27,7 +27,10 @@ _OFFERS = 800
 def tables(scratch: Path) -> Iterator[Table]:
     """The counts and times of `fairsky trade`, and trades by the share of same-airport offers."""
     columns = ["Scenario", "Offers", "Objective", "Model", "Trades", "Bound", "Status", "Seconds", "MB", "Target"]
-    yield Table("trading", columns, [_run(scratch / str(number), *run) for number, run in enumerate(_RUNS)])
+    runs = [run for run in _RUNS if not session.quick or {"offers.csv", "monotone"} <= set(run)]
+    yield Table("trading", columns, [_run(scratch / str(number), *run) for number, run in enumerate(runs)])
+    if session.quick:
+        return
     plan = load_plan(SCENARIOS / "storm/fair-plan.csv", load(SCENARIOS / "storm"))
     columns = [
         "Local offers",
@@ -43,7 +46,7 @@ def tables(scratch: Path) -> Iterator[Table]:
 def _run(out: Path, name: str, offers: str, objective: str, model: str, target: str) -> list[object]:
     folder = SCENARIOS / name
     words = folder, folder / "fair-plan.csv", folder / offers, "--objective", objective, "--model", model
-    seconds, megabytes, summary = fairsky("trade", *words, "--time-limit", 60, out=out)
+    seconds, _, megabytes, summary = fairsky("trade", *words, "--time-limit", 60, out=out)
     check_plan(folder, out)
     found = summary["trades"], summary["trades_bound"], summary["status"], f"{seconds:.1f}", f"{megabytes:.0f}"
     return [f"`{name}`", f"{summary['trading']['offers']:,}", f"`{objective}`", f"`{model}`", *found, target]

@@ -8,7 +8,7 @@ from typing import Any
 
 import tomli_w
 
-from benchmarks.harness import SCENARIOS, Run, Table, check_plan, fairsky
+from benchmarks.harness import SCENARIOS, Run, Table, check_plan, fairsky, session
 
 REGION, NATIONAL = SCENARIOS / "region", SCENARIOS / "national"
 WEATHER = REGION, "--weather", REGION / "fronts.toml"
@@ -24,6 +24,8 @@ def tables(scratch: Path) -> Iterator[Table]:
     """The reach of each method, and the simulation of `region`."""
     columns = "Job", "Seconds", "Target", "MB", "Status", "Value", "Reference"
     yield Table("weather-reach", columns, [*_robust(scratch), *_policies(scratch)])
+    if session.quick:
+        return
     run = fairsky("simulate", *WEATHER, out=scratch / "simulation")
     heads = ["Strategy", "Worst cost", "Mean cost", "Most cancelled", "Mean cancelled"]
     heads += ["Most holding, minutes", "Mean holding, minutes", "Overloaded outcomes"]
