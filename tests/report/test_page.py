@@ -41,7 +41,7 @@ def test_the_page_opens_on_the_restricted_airport_by_its_own_clock(report, plan)
     text = html.unescape(report(plan))
     assert "<h1>Ground delay program at Chicago O'Hare International Airport (ORD), 31 May 2030</h1>" in text
     assert re.search("<h2>(.*?)</h2>", text)[1] == "ORD arrivals: 3 flights affected, by 10 minutes on average"
-    assert "flights due from 20:00 to 20:30 CDT, and the last of them lands by 20:45 CDT" in text
+    assert "takes hold at 20:00 CDT, and the queue has drained by 20:45 CDT" in text
     assert "30 minutes of delay on 1 flight" in text
 
 

@@ -77,8 +77,9 @@ class Terms:
         start, end = (time.astimezone(self.cut.zone) for time in (self.cut.start, self.cut.end))
         rates = rates or "/".join(map(str, self.rates))
         kept = f" Of each hour's rate, {self.reserve} are kept for pop-up flights." if self.reserve else ""
+        arrivals = "1 arrival" if rates == "1" else f"{rates} arrivals"
         return (
-            f"On {start:%Y-%m-%d} {self.airport} takes {rates} arrivals an hour from {start:%H:%M} to {end:%H:%M %Z}, "
+            f"On {start:%Y-%m-%d} {self.airport} takes {arrivals} an hour from {start:%H:%M} to {end:%H:%M %Z}, "
             f"then {self.usual_rate} an hour until the queue has drained.{kept}"
         )
 

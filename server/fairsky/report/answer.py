@@ -69,12 +69,13 @@ def _where(places: tuple[Place, ...]) -> str:
 
 def _story(focus: Focus, place: Place) -> str:
     scenario = focus.plan.scenario
-    start, end = (place.time(scenario, period) for period in (place.periods.start, place.periods.stop))
-    worst = max(hours_at(focus, place), key=lambda hour: hour.scheduled_over)
-    said = f"The restriction on {named(place.resource)} and its queue hold flights due {between(start, end)}"
+    start = place.time(scenario, place.periods.start)
+    said = f"The restriction on {named(place.resource)} takes hold at {start:%H:%M %Z}"
     if (last := last_passage(focus, place)) is not None:
-        verb = {"arrival": "lands", "departure": "leaves"}.get(place.resource.kind, "passes")
-        said += f", and the last of them {verb} by {after(end, place.time(scenario, last + 1))}"
+        said += f", and the queue has drained by {after(start, place.time(scenario, last + 1))}"
+    if not Burden.of(focus.plan, place.flights).delayed:
+        said = f"No flight waits for {named(place.resource)}"
+    worst = max(hours_at(focus, place), key=lambda hour: hour.scheduled_over)
     if worst.scheduled_over:
         flights = counted(worst.scheduled, "flight")
         said += f". The tightest hour is the one from {worst.start:%H:%M}, with {flights} at a rate of {worst.rate}"

@@ -41,4 +41,5 @@ def between(start: datetime, end: datetime) -> str:
 
 def after(start: datetime, time: datetime) -> str:
     """A local time in words, with its day if that is not the day of `start`."""
-    return f"{time:%H:%M %Z}" + ("" if time.date() == start.date() else f" on {time.day} {time:%B}")
+    day = {0: "", 1: " the next day"}.get((time.date() - start.date()).days, f" on {time.day} {time:%B}")
+    return f"{time:%H:%M %Z}{day}"

@@ -51,6 +51,8 @@ def practice_section(view: PlanView, focus: Focus, local: Plan, network: Plan, a
         for label, other in ((LOCAL, local), ("network RBS", network))
     ]
     lead = f"The plan has {verdicts[0]}. It has {verdicts[1]}."
+    if all(each.delays == plan.delays for each in plans.values()):
+        lead = "The plan gives every flight the time that ration-by-schedule would."
     table = Sheet(["", *plans], rows)
     return Section("practice", "Beside today's practice", lead, [], [chart], [table], _NOTE + _quality(view, airline))
 

@@ -1,4 +1,5 @@
 // The table of controlled times. Only the rows on show are in the page, so a national day stays quick.
+const dayFormat = new Intl.DateTimeFormat("en-GB", { day: "numeric", month: "short", timeZone: "UTC" });
 const clockFormats = new Map();
 
 // A time in minutes since 1970 as the clocks of a zone show it. A zone that this browser lacks is read as UTC.
@@ -78,7 +79,7 @@ function readFlights() {
 }
 
 steps.push(() => {
-  const FIRST_ROWS = 200;
+  const FIRST_ROWS = 100;
   const MORE_ROWS = 500;
   const flights = readFlights();
   const part = (selector) => document.querySelector(`#flights ${selector}`);
@@ -87,7 +88,7 @@ steps.push(() => {
 
   function time(minutes, zone) {
     const shown = onClock(minutes, clock.value === "local" ? zone : "UTC");
-    const day = new Date(shown.date).toLocaleDateString("en-GB", { day: "numeric", month: "short", timeZone: "UTC" });
+    const day = dayFormat.format(new Date(shown.date));
     return [`${shown.time} `, element("small", `${shown.zone}, ${day}`)];
   }
 
