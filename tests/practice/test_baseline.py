@@ -3,7 +3,11 @@ from dataclasses import replace
 import fairsky
 from fairsky import Plan, Program
 from fairsky.domain.audit.rules import overloads
+from fairsky.domain.day.capacity import KINDS
+from fairsky.domain.day.cut import with_cuts
+from fairsky.domain.day.traffic import passages
 from fairsky.files.day.scenario import save_scenario
+from fairsky.importers.synthetic import synthetic_day
 from fairsky.practice.baseline import local_rbs
 from tests.builders import at, flight, scenario
 
@@ -63,3 +67,12 @@ def test_a_cancellation_is_never_counted_as_delay_saved(cli, tmp_path):
     save_scenario(day, tmp_path / "day")
     said = cli("plan", tmp_path / "day", "--out", tmp_path / "out").stdout
     assert said.count("on the 2 flights that both fly: 90 minutes, against 75 in this plan") == 2
+
+
+def test_passages_are_the_cells_of_each_flight():
+    day = with_cuts(synthetic_day(flights=60), ["*-ORD:departure=4/h", "*-ORD:arrival=4/h", "39N090W:entry=9/h"])
+    delays = {f.name: tuple(range(n % 3, n % 3 + len(day.marks[f.name]))) for n, f in enumerate(day.flights)}
+    cells = [(cell, f.name) for f in day.flights for cell in day.cells(f, delays[f.name])]
+    found = passages(day, day.resources, delays)
+    assert {resource.kind for resource, users in found.items() if users} == set(KINDS)
+    assert sorted(((r, p), name) for r in found for name in found[r] for p in found[r][name]) == sorted(cells)

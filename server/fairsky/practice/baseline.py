@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from datetime import timedelta
 from functools import cache, partial
@@ -10,10 +10,10 @@ from itertools import count
 from typing import Any, NamedTuple
 
 from fairsky.domain.audit.rules import overloads
-from fairsky.domain.day.capacity import Cell, Resource
+from fairsky.domain.day.capacity import Resource
 from fairsky.domain.day.flight import Flight
 from fairsky.domain.day.scenario import Delays, Scenario
-from fairsky.domain.day.traffic import flights_at
+from fairsky.domain.day.traffic import passages
 from fairsky.domain.plan.plan import Plan
 from fairsky.domain.results.figures import airline_figures, both_fly, figures
 
@@ -75,22 +75,14 @@ def _soonest(plan: Plan, flight: Flight) -> Delays | None:
 def _queues(unrationed: Plan, pinned: set[str]) -> dict[Resource, list[_Claim]]:
     """The claims on each place that cannot take its flights as they come."""
     scenario, program = unrationed.scenario, unrationed.settings.program
-    queues: dict[Resource, list[_Claim]] = {place: [] for place, _ in overloads(unrationed)}
     rationed = program.controlled(scenario) - program.spared(scenario)
-    for flight in flights_at(scenario, queues):
-        if delays := unrationed.delays[flight.name]:
-            group = _PINNED if flight.name in pinned else _OTHERS if flight.name in rationed else _EXEMPT
-            for place, periods in _by_place(scenario.cells(flight, delays), queues).items():
-                queues[place].append(_Claim(group, _due_seconds(flight, place), flight.name, periods))
-    return queues
 
+    def claim(place: Resource, name: str, periods: list[int]) -> _Claim:
+        group = _PINNED if name in pinned else _OTHERS if name in rationed else _EXEMPT
+        return _Claim(group, _due_seconds(scenario.by_name[name], place), name, periods)
 
-def _by_place(cells: Iterable[Cell], places: Mapping[Resource, object]) -> dict[Resource, list[int]]:
-    periods: dict[Resource, list[int]] = {}
-    for place, period in cells:
-        if place in places:
-            periods.setdefault(place, []).append(period)
-    return periods
+    users = passages(scenario, (place for place, _ in overloads(unrationed)), unrationed.delays)
+    return {place: [claim(place, *each) for each in flights.items()] for place, flights in users.items()}
 
 
 def _due_seconds(flight: Flight, place: Resource) -> float:

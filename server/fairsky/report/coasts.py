@@ -72,7 +72,13 @@ def _within(rings: Iterable[Floats], low: Floats, high: Floats, step: float) -> 
         for turn in range(math.ceil((low[0] - most[0]) / 360), math.floor((high[0] - least[0]) / 360) + 1):
             pressed = np.clip(ring + np.array([360 * turn, 0]), low, high)
             moves_on = np.diff(np.round(pressed / step), axis=0).any(axis=1)
-            yield np.concatenate([pressed[:1], pressed[1:][moves_on]])
+            yield _corners(np.concatenate([pressed[:1], pressed[1:][moves_on]]))
+
+
+def _corners(ring: Floats) -> Floats:
+    """A ring without the points that lie within a straight run, as along the side of the box."""
+    straight = ((ring[:-2] == ring[1:-1]) & (ring[1:-1] == ring[2:])).any(axis=1)
+    return np.delete(ring, np.flatnonzero(straight) + 1, axis=0)
 
 
 def _joined(rings: Iterable[Floats]) -> tuple[list[float | None], list[float | None]]:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from fairsky.domain.day.capacity import Cell, Resource
 from fairsky.domain.day.flight import Flight
 from fairsky.domain.day.scenario import Scenario
-from fairsky.domain.day.traffic import flights_at, traffic
+from fairsky.domain.day.traffic import passages, traffic
 from fairsky.domain.plan.plan import Plan
 from fairsky.report.clocks import zone_at
 from fairsky.report.parts import share
@@ -50,12 +50,13 @@ class _Queue(NamedTuple):
 
 @dataclass(frozen=True)
 class Place:
-    """A restricted resource, the periods in which it is so, and the flights that this affects."""
+    """A restricted resource, the periods in which it is so, the flights that this affects, and those `due` then."""
 
     resource: Resource
     zone: tzinfo
     periods: range
     flights: tuple[Flight, ...]
+    due: frozenset[str]
 
     def time(self, scenario: Scenario, period: int) -> datetime:
         """When a period begins by the local clock."""
@@ -111,7 +112,8 @@ def _restricted_periods(plan: Plan, scheduled: Mapping[Cell, int]) -> dict[Resou
             demand[resource][period] = flights
     found = []
     for resource, due in demand.items():
-        queues = _queues(scenario, resource, due)
+        lowest = min(rate.capacity for rate in scenario.capacities.rates[resource])
+        queues = _queues(scenario, resource, due) if max(due.values()) > lowest else []
         worst = max((queue.waiting for queue in queues), default=0)
         spans = [queue.periods for queue in queues if queue.waiting >= _MINOR_QUEUE * worst]
         controlled = bool(program.airports or program.sectors) and program.covers(resource)
@@ -143,18 +145,18 @@ def _queues(scenario: Scenario, resource: Resource, due: Counter[int]) -> list[_
 def _places(plan: Plan, restricted: Mapping[Resource, range]) -> tuple[Place, ...]:
     """A place affects the flights due in its restricted periods, and any other of its flights that it may hold up."""
     scenario = plan.scenario
-    affected: dict[Resource, dict[str, Flight]] = defaultdict(dict)
-    for flight in flights_at(scenario, restricted):
-        held = (
-            _disturbed(plan, flight) and not _waits_for_aircraft(plan, flight) and flight.name not in plan.cancelled_by
-        )
-        for resource, period in scenario.cells(flight, (0,) * len(scenario.marks[flight.name])):
-            if resource in restricted and (held or period in restricted[resource]):
-                affected[resource][flight.name] = flight
-    return tuple(
-        Place(resource, zone_at(scenario, resource), periods, tuple(affected[resource].values()))
-        for resource, periods in restricted.items()
-    )
+    held = {
+        flight.name
+        for flight in scenario.flights
+        if _disturbed(plan, flight) and not _waits_for_aircraft(plan, flight) and flight.name not in plan.cancelled_by
+    }
+    places = []
+    for resource, users in passages(scenario, restricted).items():
+        span = restricted[resource]
+        due = [name for name, periods in users.items() if periods[0] < span.stop and periods[-1] >= span.start]
+        flights = tuple(scenario.by_name[name] for name in dict.fromkeys([*due, *filter(held.__contains__, users)]))
+        places.append(Place(resource, zone_at(scenario, resource), span, flights, frozenset(due)))
+    return tuple(places)
 
 
 def _disturbed(plan: Plan, flight: Flight) -> bool:

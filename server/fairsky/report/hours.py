@@ -52,15 +52,9 @@ def hours_at(focus: Focus, place: Place, until: int | None = None) -> list[Hour]
 def last_passage(focus: Focus, place: Place) -> int | None:
     """The period in which the last of the flights due in its restricted periods passes a place, if any does."""
     scenario, delays = focus.plan.scenario, focus.plan.delays
-    passages = []
-    for flight in place.flights:
-        if its := delays[flight.name]:
-            due, planned = (
-                [period for resource, period in scenario.cells(flight, each) if resource == place.resource]
-                for each in ((0,) * len(its), its)
-            )
-            passages += planned if due and due[0] < place.periods.stop else []
-    return max(passages, default=None)
+    flown = ((scenario.by_name[name], its) for name in place.due if (its := delays[name]))
+    cells = (cell for flight, its in flown for cell in scenario.cells(flight, its))
+    return max((period for resource, period in cells if resource == place.resource), default=None)
 
 
 def hour_charts(focus: Focus, place: Place) -> list[Chart]:

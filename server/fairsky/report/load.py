@@ -8,7 +8,7 @@ from fairsky.report.clocks import offset_at
 from fairsky.report.coasts import CREDIT, backdrop
 from fairsky.report.focus import Focus, named
 from fairsky.report.parts import Section, counted
-from fairsky.report.positions import locate
+from fairsky.report.positions import Positions
 
 _MOST_CHARTS = 4
 _MAP_NOTE = (
@@ -17,7 +17,7 @@ _MAP_NOTE = (
 )
 
 
-def load_sections(focus: Focus) -> list[Section]:
+def load_sections(focus: Focus, positions: Positions) -> list[Section]:
     """The charts of the tightest resources and, if several have a capacity, the map that reads the same data."""
     scenario = focus.plan.scenario
     resources = _resources(focus)
@@ -30,7 +30,10 @@ def load_sections(focus: Focus) -> list[Section]:
         "charts": max(1, min(limited, _MOST_CHARTS)),
     }
     note = f"Flights per {scenario.period_minutes} minutes. Where there is no line, capacity is unlimited."
-    return [Section("load", "Period by period", lead, note=note, data=data), *(_map(focus) if limited > 1 else [])]
+    return [
+        Section("load", "Period by period", lead, note=note, data=data),
+        *(_map(focus, positions) if limited > 1 else []),
+    ]
 
 
 def _resources(focus: Focus) -> list[dict[str, Any]]:
@@ -60,9 +63,9 @@ def _resources(focus: Focus) -> list[dict[str, Any]]:
     return restricted + sorted(found.values(), key=lambda each: (not each["rates"], -sum(each["scheduled"])))
 
 
-def _map(focus: Focus) -> list[Section]:
+def _map(focus: Focus, positions: Positions) -> list[Section]:
     scenario = focus.plan.scenario
-    airports, sectors = locate(scenario)
+    airports, sectors = positions
     if not airports:
         return []
     ends = (airport for flight in scenario.flights for airport in (flight.origin, flight.destination))

@@ -11,6 +11,7 @@ from fairsky.report.focus import Focus
 from fairsky.report.load import load_sections
 from fairsky.report.order import order_section
 from fairsky.report.parts import Page, counted
+from fairsky.report.positions import locate
 from fairsky.report.practice import practice_section
 from fairsky.report.source import PlanView
 from fairsky.report.spread import spread_section
@@ -21,16 +22,16 @@ from fairsky.stages.allocate import rbs
 def plan_page(view: PlanView, focus: Focus, airline: str | None) -> Page:
     """Every section on a plan, from the restricted place outwards."""
     plan, scenario = view.plan, view.plan.scenario
-    local = local_rbs(plan)
+    local, positions = local_rbs(plan), locate(scenario)
     sections = [
         answer_section(focus, airline),
         *([trading_section(view.trading, airline)] if view.trading else []),
         *([places_section(focus, airline)] if len(focus.places) > 1 else []),
         practice_section(view, focus, local, view.network_rbs or _network_rbs(plan), airline),
         airline_section(focus, local, airline),
-        spread_section(focus, airline),
+        spread_section(focus, positions, airline),
         flight_section(focus, airline),
-        *load_sections(focus),
+        *load_sections(focus, positions),
         order_section(focus, airline),
     ]
     about = (

@@ -1,6 +1,7 @@
 """Where to draw things. A scenario has no coordinates, so they come from airport codes."""
 
 from collections import defaultdict
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,13 +13,20 @@ Position = tuple[float, float]
 """Longitude and latitude, in degrees."""
 
 
-def locate(scenario: Scenario) -> tuple[dict[str, Position], dict[str, Position]]:
+class Positions(NamedTuple):
+    """Where airports and sectors are, by name."""
+
+    airports: dict[str, Position]
+    sectors: dict[str, Position]
+
+
+def locate(scenario: Scenario) -> Positions:
     """The positions of the airports that are known, and of the sectors that flights between those cross."""
     found = {code: find_airport(code) for code in sorted(scenario.airports)}
     known = {code: (airport.longitude, airport.latitude) for code, airport in found.items() if airport}
     sectors = _sectors(scenario, known)
     centre = _position(sum(map(_direction, known.values()), np.zeros(3)))[0]
-    return _around(known, centre), _around(sectors, centre)
+    return Positions(_around(known, centre), _around(sectors, centre))
 
 
 def _sectors(scenario: Scenario, known: dict[str, Position]) -> dict[str, Position]:

@@ -11,20 +11,20 @@ from fairsky.domain.plan.plan import Plan
 from fairsky.report.coasts import CREDIT, backdrop
 from fairsky.report.focus import Burden, Focus, own
 from fairsky.report.parts import BLUE, INK, ORANGE, RED, Chart, Section, bars, counted, label
-from fairsky.report.positions import Position, locate
+from fairsky.report.positions import Position, Positions
 
 _MOST_BARS, _MOST_NAMES, _MOST_PLACES, _MOST_ROUTES, _MOST_LOST = 12, 8, 3, 150, 12
 _SMALLEST_DOT, _LARGEST_DOT = 5, 28
 
 
-def spread_section(focus: Focus, airline: str | None) -> Section:
+def spread_section(focus: Focus, positions: Positions, airline: str | None) -> Section:
     """The knock-on delay by airport, and a map of all delay."""
     plan = focus.plan
     affected, later, others = (own(flights, airline) for flights in (focus.affected, focus.knock_on, focus.others))
     held, carried = _by_airport(plan, affected, "origin"), _by_airport(plan, later, "destination")
     lead = _lead(Burden.of(plan, later), Burden.of(plan, affected), Burden.of(plan, others), len(carried))
     charts = []
-    airports, sectors = locate(plan.scenario)
+    airports, sectors = positions
     if airports:
         charts.append(_map(focus, affected, held, carried, {**sectors, **airports}))
     if worst := dict(list(carried.items())[:_MOST_BARS]):

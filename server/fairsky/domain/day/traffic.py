@@ -3,13 +3,13 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from itertools import chain
+from operator import add
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fairsky.domain.day.capacity import KINDS, Cell, Resource
-from fairsky.domain.day.flight import Flight
 from fairsky.domain.day.scenario import Delays, Scenario
 
 
@@ -37,16 +37,32 @@ def hotspots(scenario: Scenario) -> list[Hotspot]:
     return sorted(spots, key=lambda spot: (-spot.excess, spot.resource))
 
 
-def flights_at(scenario: Scenario, resources: Iterable[Resource]) -> list[Flight]:
-    """The flights that touch the airports, sectors or flows of some resources. No other flight can use those."""
-    names, flows = {resource.name for resource in resources}, scenario.flows_of
-    return [
-        flight
-        for flight in scenario.flights
-        if flight.origin in names
-        or flight.destination in names
-        or not names.isdisjoint([*dict(flight.route), *flows.get(flight.name, ())])
-    ]
+def passages(
+    scenario: Scenario, resources: Iterable[Resource], delays: Mapping[str, Delays | None] | None = None
+) -> dict[Resource, dict[str, list[int]]]:
+    """For some resources, each flight that uses one under `delays` or as scheduled, and the periods in which it does.
+
+    These are `Scenario.cells`, turned round.
+    """
+    found: dict[Resource, dict[str, list[int]]] = {resource: {} for resource in resources}
+    arrival, departure, sector, entry = ({r.name: found[r] for r in found if r.kind == kind} for kind in KINDS)
+    for flight in scenario.flights if found else ():
+        times, late = scenario.marks[flight.name], (0,) if delays is None else delays[flight.name]
+        if late is None:
+            continue
+        if late[-1]:
+            times = tuple(map(add, times, late))
+        flows = scenario.flows_of.get(flight.name, ())
+        for side, airport, period in (departure, flight.origin, times[0]), (arrival, flight.destination, times[-1]):
+            for name in airport, *flows:
+                if name in side:
+                    side[name][flight.name] = [period]
+        for mark, (name, _) in enumerate(flight.route):
+            if name in entry:
+                entry[name].setdefault(flight.name, []).append(times[mark])
+            if name in sector and times[mark] < times[mark + 1]:
+                sector[name].setdefault(flight.name, []).extend(range(times[mark], times[mark + 1]))
+    return found
 
 
 def traffic(scenario: Scenario, delays: Mapping[str, Delays | None] | None = None) -> Counter[Cell]:
