@@ -6,14 +6,15 @@ from dataclasses import replace
 
 import pytest
 
-from fairsky import Plan, Result, save
+from fairsky import Plan, Program, Result, save
+from fairsky.domain.day.advisory import Advisory
 from fairsky.files.day.scenario import save_scenario
 from fairsky.files.plan.delays import write_plan
 from fairsky.report import write_report
 from fairsky.report.coasts import backdrop
 from fairsky.report.positions import locate
 from fairsky.research.frontier.folder import save_frontier
-from tests.builders import flight, scenario
+from tests.builders import at, flight, scenario
 
 
 @pytest.fixture
@@ -63,6 +64,13 @@ def test_a_cancellation_is_not_shown_as_delay_saved(report, plan):
     rows = table(text, "practice")
     assert rows["Minutes of delay, on the 3 flights that all three fly"] == ["15", "15", "0"]
     assert rows["Flights cancelled"] == ["0", "0", "1"]
+
+
+def test_a_proposed_advisory_is_called_so(report, plan):
+    advisory = Advisory(at(0).date(), 7, "ORD", "ground stop", at(0), at(2), proposed=True)
+    settings = replace(plan.settings, program=Program(advisories=(advisory,)))
+    said = "FAA advisory 007 of 2030-06-01 sets a ground stop at ORD, and is only proposed."
+    assert said in report(replace(plan, settings=settings))
 
 
 def test_no_cost_curve_shows_in_the_report(report, plan):

@@ -32,7 +32,10 @@ def answer_section(focus: Focus, airline: str | None) -> Section:
     title = f"{_where(places)}: {counted(affected.flights, 'flight')}{whose} affected"
     title += f", by {counted(round(affected.average), 'minute')} on average" if affected.minutes else ""
     lead = f"{_story(focus, places[0])} Over the whole day: {total[0].lower()}{total[1:]}."
-    return Section("answer", title, lead, cards, hour_charts(focus, places[0]), note=_AFFECTED + _unit(places[:1]))
+    note = _AFFECTED + _unit(places[:1])
+    if reserve := plan.settings.program.reserve_per_hour:
+        note += f" The program keeps {counted(reserve, 'slot')} an hour for pop-up flights."
+    return Section("answer", title, lead, cards, hour_charts(focus, places[0]), note=note)
 
 
 def places_section(focus: Focus, airline: str | None) -> Section:

@@ -34,17 +34,13 @@ def plan_page(view: PlanView, focus: Focus, airline: str | None) -> Page:
         *load_sections(focus, positions),
         order_section(focus, airline),
     ]
-    about = (
-        f"{scenario.description} The day has {counted(len(scenario.flights), 'flight')}, "
-        f"{counted(len(scenario.by_airline), 'airline')} and {counted(len(scenario.airports), 'airport')}."
-    )
     alerts = []
     if over := overloads(plan):
         alerts.append(
             f"This plan is overloaded and cannot be flown as it stands: it passes capacity by "
             f"{counted(sum(over.values()), 'flight')} in {counted(len(over), 'period')}."
         )
-    return Page(title_of(focus) + ("" if airline is None else f": {airline}"), about.strip(), sections, alerts)
+    return Page(title_of(focus) + ("" if airline is None else f": {airline}"), _about(plan), sections, alerts)
 
 
 def title_of(focus: Focus) -> str:
@@ -62,6 +58,20 @@ def title_of(focus: Focus) -> str:
     airport = f"{known.name} ({first.resource.name})" if known else first.resource.name
     kind = "Ground delay program" if first.resource.kind == "arrival" else "Flow plan"
     return f"{kind} at {airport}, {day.day} {day:%B %Y}"
+
+
+def _about(plan: Plan) -> str:
+    scenario = plan.scenario
+    advisories = [
+        f"FAA {each} {'sets' if each.end else 'cancels'} a {each.measure} at {each.airport}"
+        + (", and is only proposed." if each.proposed else ".")
+        for each in plan.settings.program.advisories
+    ]
+    size = (
+        f"The day has {counted(len(scenario.flights), 'flight')}, {counted(len(scenario.by_airline), 'airline')} "
+        f"and {counted(len(scenario.airports), 'airport')}."
+    )
+    return " ".join(filter(None, [*advisories, scenario.description, size]))
 
 
 def _network_rbs(plan: Plan) -> Plan:
