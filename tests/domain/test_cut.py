@@ -91,20 +91,17 @@ def test_a_local_time_at_which_the_clocks_change_is_refused(day, clock, fate):
     assert [end - start for start, end, _ in across.capacities.rates[ORD]] == [12 * (5 if fate == "skips" else 7)]
 
 
-@pytest.mark.xfail(reason="ration-by-schedule does not count flows and entries yet")
 def test_a_ground_stop_holds_only_its_own_flights():
     assert delays(rbs(DAY, cuts=["den-ord:departure=0@07:00-08:30"])) == {"A1": 0, "B1": 3, "C1": 0}
     assert delays(rbs(DAY, cuts=["*-ORD:departure=0@07:00-08:30"])) == {"A1": 4, "B1": 3, "C1": 0}
 
 
-@pytest.mark.xfail(reason="ration-by-schedule does not count flows and entries yet")
 def test_a_city_pair_keeps_its_departure_interval_by_its_origins_clock():
     day = scenario([flight(f"A{number}", 32, 40) for number in range(3)], period_minutes=5)
     spaced = restrict(day, "BOS-ORD:departure=1/20m@04:00-06:00", zone="local").scenario
     assert sorted(delays(rbs(spaced)).values()) == [0, 4, 8]
 
 
-@pytest.mark.xfail(reason="ration-by-schedule does not count flows and entries yet")
 def test_entries_into_a_sector_take_a_rate():
     day = scenario([flight(name, 32, 40, route=(("S1", 0),)) for name in ("A1", "B1")])
     assert sorted(delays(rbs(day, cuts=["s1:entry=2/h@08:00-10:00"])).values()) == [0, 2]

@@ -91,7 +91,6 @@ def test_a_revision_replaces_from_its_start_and_a_cancellation_lifts_in_any_orde
 
 @pytest.mark.parametrize("own", [[], [("ORD:arrival", 5)]])
 @pytest.mark.parametrize(("first", "then"), [(PROGRAM, [CANCELLATION]), (PROGRAM, [REVISION]), (STOP, [LIFTED])])
-@pytest.mark.xfail(reason="ration-by-schedule does not count flows and entries yet")
 def test_so_they_do_after_an_earlier_command(tmp_path, own, first, then):
     day = scenario(FLIGHTS, *own, max_delay_minutes=360)
     before = restrict(day, advisories=[first])
@@ -105,7 +104,6 @@ def test_so_they_do_after_an_earlier_command(tmp_path, own, first, then):
     assert sum(each[-1] for each in revised.delays.values()) < sum(each[-1] for each in in_force.delays.values())
 
 
-@pytest.mark.xfail(reason="ration-by-schedule does not count flows and entries yet")
 def test_a_ground_stop_holds_its_carrier_at_its_facilities_until_it_is_lifted():
     assert late(restrict(DAY, advisories=[STOP])) == {"BOS": 4, "YUL": 4}
     assert late(restrict(DAY, advisories=[STOP, LIFTED])) == {"BOS": 2, "YUL": 2}

@@ -1,7 +1,7 @@
 """A scenario as flat arrays."""
 
 from collections.abc import Iterable, Mapping
-from functools import cache
+from functools import cache, cached_property
 from itertools import chain, pairwise
 from typing import NamedTuple
 
@@ -128,6 +128,15 @@ class Network:
         cost[self.landing, -1] = [scenario.cost(flight, None) for flight in scenario.flights]
         return cost
 
+    @cached_property
+    def minutes(self) -> Floats:
+        """The scheduled time of each mark, in minutes from the scenario's start."""
+        flights, start = self.scenario.flights, self.scenario.start
+        minutes: Floats = np.array([(flight.departure - start).total_seconds() / 60 for flight in flights])[self.flight]
+        minutes[self.sector >= 0] += [entry for flight in flights for _, entry in flight.route]
+        minutes[self.landing] = [(flight.arrival - start).total_seconds() / 60 for flight in flights]
+        return minutes
+
     def period_costs(self) -> Floats:
         """About what a period of ground delay costs each flight: its weight, or its own curve's mean slope."""
         longest, length = max(1, self.cancelled - 1), self.scenario.period_minutes
@@ -147,6 +156,16 @@ class Network:
     def numbers(self, flights: Iterable[Flight | str]) -> Ints:
         """The numbers of flights, given as objects or by name."""
         return np.array([self.index[f if isinstance(f, str) else f.name] for f in flights], dtype=np.int64)
+
+    def flags(self, flights: Iterable[str]) -> Flags:
+        """A flag for each of the named flights that the network has."""
+        flags = np.zeros(len(self.takeoff), dtype=bool)
+        flags[self.numbers(name for name in flights if name in self.index)] = True
+        return flags
+
+    def names(self, flights: Flags) -> list[str]:
+        """The names of the flagged flights."""
+        return [self.scenario.flights[number].name for number in np.flatnonzero(flights)]
 
     def timing(self, delays: Mapping[str, Delays | None]) -> Ints:
         """A plan's delays as a timing. A flight that `delays` lacks counts as cancelled."""

@@ -1,92 +1,179 @@
 """Network ration-by-schedule."""
 
 from collections.abc import Iterator
+from heapq import heappop, heappush
 from itertools import accumulate, compress
 
 import numpy as np
 
-from fairsky.model.arrays import Flags, Ints, spans
+from fairsky.model.arrays import Flags, Floats, Ints
 from fairsky.model.network import Network
 from fairsky.model.window import Window
+from fairsky.practice.claims import Claims
 
 _PINNED, _EXEMPT, _OTHERS = range(3)
 
 
-def ration_by_schedule(window: Window, exempt: Flags | None = None, keep: Flags | None = None) -> Ints:
+def ration_by_schedule(
+    window: Window,
+    exempt: Flags | None = None,
+    keep: Flags | None = None,
+    *,
+    times: Floats | None = None,
+    withheld: Ints | None = None,
+) -> Ints:
     """Give each flight in turn the least ground delay that fits every capacity and its aircraft, or cancel it.
 
     Flights that the window holds to one trajectory go first, then `exempt` ones and those that may not be cancelled,
-    then the rest, each group by scheduled arrival. An aircraft's earlier legs go ahead of any leg whose turn has come.
-    The earliest trajectories of the flights to `keep` are reserved for them, where they fit, ahead of the last group.
+    then the rest, each group by arrival. An aircraft's earlier legs go ahead of any leg whose turn has come.
+    Within a group, every queue is ranked by the `times` of the marks there, which default to the schedule: a flight
+    takes the place of one that is due later, which then waits in its turn.
+    The last group gets neither the `withheld` capacity, nor the earliest trajectories of the flights to `keep`.
     A flight that may not be cancelled holds in the air if it must. If it still does not fit, it overloads a cell.
     """
-    ration = _Ration(window)
-    turns = list(_turns(window, exempt))
-    for flight, group in turns:
-        if group < _OTHERS:
-            ration.place(flight)
+    network = window.network
+    rank = _ranks(network, network.minutes if times is None else times)
+    turns = list(_turns(window, exempt, rank[network.landing]))
+    ration = _Ration(window, rank, keep)
+    for group in _PINNED, _EXEMPT:
+        ration.serve([flight for flight, its in turns if its == group])
     others = [flight for flight, group in turns if group == _OTHERS]
     if keep is not None:
         for flight in compress(others, keep[others]):
             ration.reserve(flight)
-    for flight in others:
-        ration.place(flight)
+    if withheld is not None:
+        ration.withhold(withheld)
+    ration.serve(others)
     return np.array(ration.timing)
 
 
 class _Ration:
     """The capacity that is left, and the timing so far. Lists are faster than arrays, one element at a time."""
 
-    def __init__(self, window: Window) -> None:
+    def __init__(self, window: Window, rank: Ints, keep: Flags | None) -> None:
         network = self.network = window.network
         self.room: list[int] = network.capacity.ravel().tolist()
-        self.scheduled, self.edges = _scheduled_cells(network)
+        self.claims = Claims(network, rank)
         self.least, self.most = window.least.tolist(), window.most.tolist()
         self.floor = np.maximum.reduceat(window.least, network.takeoff).tolist()
         self.ceiling = np.minimum.reduceat(window.most, network.takeoff).tolist()
         self.may_fly, self.may_cancel = window.may_fly.tolist(), window.may_cancel.tolist()
+        self.yields = self.may_cancel if keep is None else (window.may_cancel & ~keep).tolist()
         self.takeoff, self.landing = network.takeoff.tolist(), network.landing.tolist()
         self.previous, self.slack = network.previous.tolist(), network.slack.tolist()
+        self.onward = {inbound: flight for flight, inbound in enumerate(self.previous)}
         self.timing = [network.cancelled] * len(self.least)
-        self.reserved: dict[int, list[int]] = {}
+        self.taken: dict[int, list[int]] = {}
+        self.turn: dict[int, int] = {}
+        self.displaced: list[tuple[int, int]] = []
+        """The turn of each flight that must go again, and the least ground delay that it may then have."""
 
     def reserve(self, flight: int) -> None:
         if self.may_fly[flight]:
             cells = self._cells(flight, self.least[self.takeoff[flight] : self.landing[flight] + 1])
             if self._fits(cells):
-                self.reserved[flight] = cells
-                self._take(cells, 1)
+                self._take(flight, cells)
 
-    def place(self, flight: int) -> None:
-        if flight in self.reserved:
-            self._take(self.reserved[flight], -1)
-        first, end, cancelled = self.takeoff[flight], self.landing[flight] + 1, self.network.cancelled
-        ready = self.least[first]
-        if self.previous[flight] >= 0:
-            inbound = self.timing[self.landing[self.previous[flight]]]
-            ready = cancelled if inbound == cancelled else max(ready, inbound - self.slack[flight])
-        if not self.may_fly[flight] or ready == cancelled:
-            return
+    def withhold(self, capacity: Ints) -> None:
+        for cell in np.flatnonzero(capacity).tolist():
+            self.room[cell] -= int(capacity.flat[cell])
+
+    def serve(self, flights: list[int]) -> None:
+        """Place a group of flights. Those that are displaced go again, and at the end any gaps they left are closed."""
+        self.turn = {flight: position for position, flight in enumerate(flights)}
+        gaps = False
+        for position, flight in enumerate(flights):
+            self._place(flight, 0)
+            while self.displaced:
+                gaps = True
+                earlier, soonest = heappop(self.displaced)
+                self._place_again(flights[earlier], soonest, position)
+        self.claims.close()
+        while gaps:
+            gaps = sum(self._move_up(flight) for flight in flights if self.timing[self.landing[flight]]) > 0
+
+    def _ready(self, flight: int) -> int:
+        """The least ground delay that a flight's window and aircraft allow, which is `cancelled` if they allow none."""
+        cancelled, inbound = self.network.cancelled, self.previous[flight]
+        least: int = self.least[self.takeoff[flight]] if self.may_fly[flight] else cancelled
+        if inbound < 0:
+            return least
+        lands: int = self.timing[self.landing[inbound]]
+        return cancelled if lands == cancelled else min(max(least, lands - int(self.slack[flight])), cancelled)
+
+    def _place(self, flight: int, soonest: int) -> None:
+        first, end = self.takeoff[flight], self.landing[flight] + 1
+        if flight in self.taken:
+            self._release(flight)
+        ready = max(self._ready(flight), soonest)
         if self.floor[flight] <= ready <= self.ceiling[flight]:  # most flights fit at once, so that is tried directly
-            cells = self._shifted(flight, ready)
+            cells = self.claims.cells(flight, ready)
             if self._fits(cells):
-                self.timing[first:end] = [ready] * (end - first)
-                self._take(cells, 1)
+                self._fly(flight, [ready] * (end - first), cells)
                 return
-        for delays, anyhow in self._trajectories(flight, ready):
+        for delays, anyhow in self._trajectories(flight, ready) if ready < self.network.cancelled else ():
             cells = self._cells(flight, delays)
-            if anyhow or self._fits(cells):
-                self.timing[first:end] = delays
-                self._take(cells, 1)
+            if anyhow or self._fits(cells) or (delays[0] == delays[-1] and self._displace(flight, cells)):
+                self._fly(flight, delays, cells)
                 return
+        self.timing[first:end] = [self.network.cancelled] * (end - first)
+
+    def _place_again(self, flight: int, soonest: int, served: int) -> None:
+        """Place a displaced flight, and then those of its aircraft's later legs that can no longer leave as placed."""
+        self._place(flight, soonest)
+        while (leg := self.onward.get(flight)) is not None and self.turn.get(leg, served + 1) <= served:
+            if self.timing[self.takeoff[leg]] >= self._ready(leg):
+                return
+            self._place(flight := leg, 0)
+
+    def _displace(self, flight: int, cells: list[int]) -> bool:
+        """Make room in every full cell by displacing the last flight there, if that one is due later in each."""
+        last, room = [], self.room
+        for cell, rank in zip(cells, self.claims.ranks(flight), strict=True):
+            if room[cell] <= 0:
+                other_rank, other = self.claims.last(cell)
+                if other_rank < rank or room[cell] < 0 or self._brings(other, flight):
+                    return False
+                last.append((cell, other))
+        for cell, other in last:
+            if self.room[cell] <= 0:
+                heappush(self.displaced, (self.turn[other], self.timing[self.takeoff[other]] + 1))
+                self._release(other)
+        return self._fits(cells)
+
+    def _brings(self, other: int, flight: int) -> bool:
+        """Whether `other` is an earlier leg of the same aircraft."""
+        while flight >= 0 and flight != other:
+            flight = self.previous[flight]
+        return flight >= 0
+
+    def _move_up(self, flight: int) -> bool:
+        """Give a flight the least ground delay that fits as things stand, if that is less than it has."""
+        first = self.takeoff[flight]
+        room, own = self.room, self.taken.get(flight, [])
+        for ground in range(self._ready(flight), min(self.timing[first], self.ceiling[flight] + 1)):
+            delays = self._waiting(flight, ground)
+            cells = self._cells(flight, delays)
+            if all(cell in own for cell in cells if room[cell] <= 0):
+                self._release(flight)
+                if self._fits(cells):
+                    self._fly(flight, delays, cells)
+                    return True
+                self._take(flight, own)
+        return False
+
+    def _waiting(self, flight: int, ground: int) -> list[int]:
+        """The earliest trajectory with so much ground delay."""
+        first, end = self.takeoff[flight], self.landing[flight] + 1
+        return [ground] * (end - first) if ground >= self.floor[flight] else _held(self.least[first:end], 0, ground)
 
     def _trajectories(self, flight: int, ready: int) -> Iterator[tuple[list[int], bool]]:
         """The ways to fly in order of preference, and whether one is the last resort."""
         span = slice(self.takeoff[flight], self.landing[flight] + 1)
-        floor, ceiling = self.least[span], self.most[span]
         for ground in range(ready, self.ceiling[flight] + 1):
-            yield _held(floor, 0, ground), False
+            yield self._waiting(flight, ground), False
         if not self.may_cancel[flight]:
+            floor, ceiling = self.least[span], self.most[span]
             earliest = _held(floor, 0, min(ready, ceiling[0]))
             for delay in range(earliest[0] + 1, ceiling[-1] + 1):
                 for mark in range(len(floor) - 1, 0, -1):
@@ -94,13 +181,9 @@ class _Ration:
                         yield _held(earliest, mark, delay), False
             yield earliest, True
 
-    def _shifted(self, flight: int, delay: int) -> list[int]:
-        cells = self.scheduled[self.edges[flight] : self.edges[flight + 1]]
-        return [cell + delay for cell in cells] if delay else cells
-
     def _cells(self, flight: int, delays: list[int]) -> list[int]:
         if delays[0] == delays[-1]:
-            return self._shifted(flight, delays[0])
+            return self.claims.cells(flight, delays[0])
         network = self.network
         return [
             network.resource_index[resource] * network.periods + period - network.first_period
@@ -108,43 +191,55 @@ class _Ration:
         ]
 
     def _fits(self, cells: list[int]) -> bool:
-        return min(map(self.room.__getitem__, cells)) > 0
+        if cells and min(map(self.room.__getitem__, cells)) <= 0:
+            return False
+        twice = self.network.use_mark.size and len(set(cells)) < len(cells)  # a route may enter a sector again
+        return not twice or all(self.room[cell] >= cells.count(cell) for cell in cells)
 
-    def _take(self, cells: list[int], units: int) -> None:
-        room = self.room
+    def _fly(self, flight: int, delays: list[int], cells: list[int]) -> None:
+        self.timing[self.takeoff[flight] : self.landing[flight] + 1] = delays
+        self._take(flight, cells)
+        if self.yields[flight] and delays[0] == delays[-1]:
+            self.claims.hold(flight, delays[0])
+
+    def _take(self, flight: int, cells: list[int]) -> None:
+        room, self.taken[flight] = self.room, cells
         for cell in cells:
-            room[cell] -= units
+            room[cell] -= 1
+
+    def _release(self, flight: int) -> None:
+        """Give a flight's capacity back. Its timing stays for now, so that its later legs wait for it to be placed."""
+        cells = self.taken.pop(flight, [])
+        self.claims.release(flight, cells)
+        for cell in cells:
+            self.room[cell] += 1
 
 
 def _held(floor: list[int], mark: int, delay: int) -> list[int]:
     """The earliest trajectory above `floor` that has at least `delay` from `mark` on."""
-    if not mark and max(floor) <= delay:
-        return [delay] * len(floor)
     return [*floor[:mark], *accumulate([max(delay, floor[mark]), *floor[mark + 1 :]], max)]
 
 
-def _turns(window: Window, exempt: Flags | None) -> Iterator[tuple[int, int]]:
+def _ranks(network: Network, times: Floats) -> Ints:
+    """Each mark's place when all are sorted by `times`, then by their flights' scheduled arrivals and names."""
+    by_name = np.argsort(np.argsort([flight.name for flight in network.scenario.flights]))
+    order = np.lexsort((by_name[network.flight], network.minutes[network.landing][network.flight], times))
+    rank = np.empty_like(order)
+    rank[order] = np.arange(len(order))
+    return rank
+
+
+def _turns(window: Window, exempt: Flags | None, rank: Ints) -> Iterator[tuple[int, int]]:
     """Each flight in its turn, with the group whose turn it is."""
     network = window.network
     pinned = ~window.may_cancel & np.logical_and.reduceat(window.least == window.most, network.takeoff)
     early = ~window.may_cancel if exempt is None else exempt | ~window.may_cancel
-    group, flights = np.where(pinned, _PINNED, np.where(early, _EXEMPT, _OTHERS)).tolist(), network.scenario.flights
-    previous, placed = network.previous.tolist(), {-1}
-    for due in sorted(range(len(flights)), key=lambda f: (group[f], flights[f].arrival, flights[f].name)):
+    groups = np.where(pinned, _PINNED, np.where(early, _EXEMPT, _OTHERS))
+    group, previous, placed = groups.tolist(), network.previous.tolist(), {-1}
+    for due in np.lexsort((rank, groups)).tolist():
         waiting, flight = [], due
         while flight not in placed:
             placed.add(flight)
             waiting.append((flight, group[due]))
             flight = previous[flight]
         yield from reversed(waiting)
-
-
-def _scheduled_cells(network: Network) -> tuple[list[int], list[int]]:
-    """The cells of all undelayed flights, flight by flight, and where each flight's cells begin."""
-    at, flights = network.due - network.first_period, np.arange(len(network.takeoff))
-    entries = np.flatnonzero(network.sector >= 0)
-    stay, periods = spans(at[entries], at[entries + 1])
-    owner = np.concatenate([flights, flights, network.flight[entries[stay]]])
-    resources = np.concatenate([network.origin, network.destination, network.sector[entries[stay]]])
-    cells = resources * network.periods + np.concatenate([at[network.takeoff], at[network.landing], periods])
-    return cells[np.argsort(owner, kind="stable")].tolist(), [0, *np.cumsum(np.bincount(owner)).tolist()]
