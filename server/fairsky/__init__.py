@@ -51,21 +51,21 @@ if TYPE_CHECKING:
     from fairsky.research.simulation.scores import Simulation as Simulation
     from fairsky.research.study.runs import study as study
     from fairsky.stages.adapt import adapt as adapt
-    from fairsky.stages.allocate import plan as plan
-    from fairsky.stages.allocate import rbs as rbs
+    from fairsky.stages.change import apply_changes as apply_changes
     from fairsky.stages.compress import compress as compress
     from fairsky.stages.formulate import formulate as formulate
+    from fairsky.stages.freeze import freeze as freeze
     from fairsky.stages.gdp import GroundDelayProgram as GroundDelayProgram
     from fairsky.stages.gdp import gdp as gdp
+    from fairsky.stages.hold import hold as hold
     from fairsky.stages.observe import observe as observe
     from fairsky.stages.offers import on_time_offers as on_time_offers
-    from fairsky.stages.override import freeze as freeze
-    from fairsky.stages.override import set_slot as set_slot
+    from fairsky.stages.plan import plan as plan
+    from fairsky.stages.rbs import rbs as rbs
     from fairsky.stages.restrict import restrict as restrict
     from fairsky.stages.revise import revise as revise
     from fairsky.stages.robust import robust as robust
-    from fairsky.stages.substitute import apply_changes as apply_changes
-    from fairsky.stages.substitute import hold as hold
+    from fairsky.stages.set_slot import set_slot as set_slot
     from fairsky.stages.substitute import substitute as substitute
     from fairsky.stages.substitute import swap as swap
     from fairsky.stages.trade import trade as trade
@@ -96,15 +96,15 @@ _HOMES = {
     "Simulation": "research.simulation.scores",
     "Weather": "domain.day.weather",
     "adapt": "stages.adapt",
-    "apply_changes": "stages.substitute",
+    "apply_changes": "stages.change",
     "best_of": "research.restarts",
     "compress": "stages.compress",
     "fairest_within": "research.frontier.search",
     "formulate": "stages.formulate",
-    "freeze": "stages.override",
+    "freeze": "stages.freeze",
     "frontier": "research.frontier.search",
     "gdp": "stages.gdp",
-    "hold": "stages.substitute",
+    "hold": "stages.hold",
     "import_bts": "importers.bts.day",
     "load": "files.day.scenario",
     "load_changes": "files.plan.changes",
@@ -114,8 +114,8 @@ _HOMES = {
     "load_weather": "files.day.weather",
     "observe": "stages.observe",
     "on_time_offers": "stages.offers",
-    "plan": "stages.allocate",
-    "rbs": "stages.allocate",
+    "plan": "stages.plan",
+    "rbs": "stages.rbs",
     "reading": "files.table.dialect",
     "restrict": "stages.restrict",
     "revise": "stages.revise",
@@ -127,7 +127,7 @@ _HOMES = {
     "save_offers": "files.plan.offers",
     "save_policy": "files.plan.policy",
     "save_scenario": "files.day.scenario",
-    "set_slot": "stages.override",
+    "set_slot": "stages.set_slot",
     "simulate": "research.simulation.play",
     "study": "research.study.runs",
     "substitute": "stages.substitute",

@@ -49,7 +49,7 @@ def test_a_batch_fails_whole_and_names_the_change(day):
         day.a.ApplyChanges(program=day.name, changes=[cancel, late])
     assert list(violations) == ["changes[1].flight"]
     reply = day.a.ApplyChanges(program=day.name, changes=[cancel, {**late, "flight": "A2"}])
-    assert (reply.revision, reply.event.moved) == (3, 2)
+    assert (reply.revision, reply.event.moved) == (3, 5)
 
 
 def test_what_cannot_be_flown_is_a_failed_precondition(day):

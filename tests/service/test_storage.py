@@ -19,8 +19,8 @@ from fairsky.service.storage import programs, schema, tokens
 from fairsky.service.storage.database import Database
 from fairsky.service.storage.delta import between, pack, replay, unpack
 from fairsky.service.storage.plans import Plans
-from fairsky.stages.override import freeze
-from fairsky.stages.substitute import apply_changes
+from fairsky.stages.change import apply_changes
+from fairsky.stages.freeze import freeze
 from fairsky_client.v1.plan_pb2 import Event
 from tests.builders import at, flight, scenario
 

@@ -6,8 +6,9 @@ from datetime import timedelta
 
 from hypothesis import strategies as st
 
+from fairsky.domain.audit.rules import past_overloads
 from fairsky.domain.day.change import Change
-from fairsky.stages.allocate import rbs
+from fairsky.stages.rbs import rbs
 from tests.builders import at, flight, scenario
 
 
@@ -49,4 +50,4 @@ def assert_ledger_is_sound(plan):
     assert not any(s.held and s.flight for s in slots)
     for cell, dealt in Counter(s.cell for s in slots).items():
         capacity = plan.scenario.capacities.at(*cell)
-        assert capacity is None or dealt <= capacity
+        assert capacity is None or dealt <= capacity or past_overloads(plan).get(cell) == dealt - capacity

@@ -7,10 +7,11 @@ from fairsky.domain.audit.rules import violations
 from fairsky.domain.day.change import Change
 from fairsky.domain.day.program import Program
 from fairsky.domain.results.reasons import reason
-from fairsky.stages.allocate import rbs
+from fairsky.stages.change import apply_changes
 from fairsky.stages.compress import compress
-from fairsky.stages.override import freeze
-from fairsky.stages.substitute import apply_changes, hold
+from fairsky.stages.freeze import freeze
+from fairsky.stages.hold import hold
+from fairsky.stages.rbs import rbs
 from fairsky.testing import plans
 from tests.builders import at, flight, scenario
 from tests.stages.queues import assert_ledger_is_sound, changes, landings, open_slots, queue, slot

@@ -3,9 +3,11 @@ import pytest
 from fairsky import InputError
 from fairsky.domain.day.change import Change, UnflyableError
 from fairsky.domain.results.reasons import reason
+from fairsky.stages.change import apply_changes
 from fairsky.stages.compress import compress
-from fairsky.stages.override import freeze, set_slot
-from fairsky.stages.substitute import apply_changes, hold
+from fairsky.stages.freeze import freeze
+from fairsky.stages.hold import hold
+from fairsky.stages.set_slot import set_slot
 from tests.builders import at, flight
 from tests.stages.queues import assert_ledger_is_sound, landings, open_slots, queue
 

@@ -10,10 +10,13 @@ from fairsky.domain.day.change import Change
 from fairsky.domain.day.program import Program
 from fairsky.domain.errors import InputWarning
 from fairsky.model.network import Network
-from fairsky.stages.allocate import plan, rbs
-from fairsky.stages.override import set_slot
-from fairsky.stages.substitute import apply_changes
-from fairsky.steps.frame import program_window
+from fairsky.solve.clock import Clock
+from fairsky.stages.change import apply_changes
+from fairsky.stages.plan import plan
+from fairsky.stages.rbs import rbs
+from fairsky.stages.set_slot import set_slot
+from fairsky.steps.frame import frame
+from fairsky.steps.situation import afresh
 from fairsky.testing import scenarios
 from tests.builders import at, flight, scenario
 from tests.stages.queues import landings, queue
@@ -108,6 +111,6 @@ def test_the_plan_of_any_program_lies_in_its_window_and_is_no_worse_than_rbs(day
     rationed, best = rbs(day, program=program), plan(day, program=program, method="monolithic")
     network = Network(day)
     for result in rationed, best:
-        assert program_window(network, best.plan.settings).holds(network.timing(result.plan.delays))
+        assert frame(afresh(day, program=program), Clock()).window.holds(network.timing(result.plan.delays))
         assert bool(violations(replace(result.plan))) == (result.status == "overloaded")
     assert best.objective <= rationed.objective + 1e-9

@@ -10,10 +10,13 @@ from fairsky import Capacities, InputError, Plan, Rate
 from fairsky.domain.audit.rules import flight_violations, overloads, violations
 from fairsky.domain.day.change import Change
 from fairsky.domain.day.program import Program
-from fairsky.stages.allocate import plan, rbs
-from fairsky.stages.override import freeze
+from fairsky.stages.change import apply_changes
+from fairsky.stages.freeze import freeze
+from fairsky.stages.hold import hold
+from fairsky.stages.plan import plan
+from fairsky.stages.rbs import rbs
 from fairsky.stages.revise import revise
-from fairsky.stages.substitute import apply_changes, hold, swap
+from fairsky.stages.substitute import swap
 from fairsky.testing import plans, scenarios
 from fairsky.testing.enumeration import ways
 from tests.builders import at, flight, scenario
@@ -181,7 +184,10 @@ def test_a_revision_keeps_the_past_and_finds_the_least_overload_then_the_least_c
         trials = (Plan(day, {name: way}) for way in {*ways(day, day.by_name[name]), None, before.delays[name]})
         return [trial.delays[name] for trial in trials if keeps_the_past(before, trial, name, now)]
 
-    rivals = (Plan(day, dict(zip(day.by_name, each, strict=True))) for each in product(*map(options, day.by_name)))
+    timed = result.plan.settings
+    rivals = (
+        Plan(day, dict(zip(day.by_name, each, strict=True)), timed) for each in product(*map(options, day.by_name))
+    )
     overload, cost = min((sum(overloads(p).values()), p.cost) for p in rivals if not flight_violations(p))
     assert sum(overloads(result.plan).values()) == overload
     if not overload:

@@ -9,9 +9,11 @@ from fairsky import InputError, Plan
 from fairsky.domain.audit.rules import violations
 from fairsky.domain.day.change import Change, OwnershipError, UnflyableError
 from fairsky.domain.results.reasons import reason
-from fairsky.stages.allocate import rbs
-from fairsky.stages.override import freeze
-from fairsky.stages.substitute import apply_changes, hold, substitute, swap
+from fairsky.stages.change import apply_changes
+from fairsky.stages.freeze import freeze
+from fairsky.stages.hold import hold
+from fairsky.stages.rbs import rbs
+from fairsky.stages.substitute import substitute, swap
 from fairsky.testing import plans
 from tests.builders import at, flight, scenario
 from tests.stages.queues import assert_ledger_is_sound, changes, landings, open_slots, queue, slot
@@ -33,11 +35,19 @@ def test_cancelling_one_leg_cuts_the_connection():
     assert plan.scenario.onward == {}
 
 
-def test_a_late_flight_takes_the_first_free_slot_and_its_later_legs_follow():
-    plan = apply_changes(queue("A1 B1", ONWARD), [Change("A1", "earliest", at(5))]).plan
-    assert landings(plan) == {"A1": 6, "B1": 5, "A9": 8}
-    assert open_slots(plan) == [(4, "A")]
+def test_a_late_flight_takes_the_next_slot_and_its_later_legs_follow():
+    plan = apply_changes(queue("A1 B1 C1 D1", ONWARD), [Change("A1", "earliest", at(6))]).plan
+    assert landings(plan) == {"A1": 6, "B1": 4, "C1": 5, "D1": 7, "A9": 8}
+    assert open_slots(plan) == []
     assert reason(plan, plan.scenario.by_name["A9"]) == "late inbound aircraft A1"
+    assert_ledger_is_sound(plan)
+
+
+def test_a_late_flight_waits_for_a_free_slot_only_if_nobody_can_move_up():
+    before = queue("A1", flight("B1", 3, 5), flight("C1", 4, 6))
+    plan = apply_changes(before, [Change("A1", "earliest", at(5))]).plan
+    assert landings(plan) == {"A1": 7, "B1": 5, "C1": 6}
+    assert open_slots(plan) == [(4, "A")]
 
 
 def test_a_late_flight_takes_its_own_airlines_open_slot_and_never_a_rivals():
@@ -47,9 +57,11 @@ def test_a_late_flight_takes_its_own_airlines_open_slot_and_never_a_rivals():
     assert open_slots(plan) == [(4, "A"), (5, "B")]
 
 
-def test_a_late_flight_with_no_free_slot_changes_places_with_one_of_its_own():
-    plan = apply_changes(queue("A1 B1 A2", max_delay_minutes=30), [Change("A1", "earliest", at(5))]).plan
-    assert landings(plan) == {"A1": 6, "B1": 5, "A2": 4}
+def test_a_flight_that_cannot_move_up_is_passed_over():
+    before = queue("A1", flight("B1", 3, 5), flight("C1", 2, 4), max_delay_minutes=30)
+    before = before.replanned({**before.delays, "B1": (0, 0), "C1": (2, 2)})
+    plan = apply_changes(before, [Change("A1", "earliest", at(5))]).plan
+    assert landings(plan) == {"A1": 6, "B1": 5, "C1": 4}
 
 
 def test_a_flight_left_without_a_slot_comes_back_when_its_report_is_withdrawn():

@@ -87,13 +87,27 @@ def test_equal_gives_each_airline_that_made_offers_the_same_count():
     assert counts(trade(plan, offers[:5], objective="equal")) == {"A": 2, "B": 2, "C": 0}
 
 
-def test_an_airline_that_cannot_trade_blocks_equal_but_not_balanced():
-    plan, offers = open_sky(A=2, B=2, C=1)
-    offers[-1] = replace(offers[-1], up_latest=at(3))
-    assert executed(trade(plan, offers, objective="equal")) == []
-    result = trade(plan, offers, objective="balanced", deviation_weight=0.75)
+@pytest.mark.parametrize("objective", ["equal", "balanced"])
+@pytest.mark.parametrize("closed", [False, True], ids=["before its schedule", "into a closure"])
+def test_an_airline_that_cannot_trade_is_left_out_of_the_count(objective, closed):
+    plan, offers = open_sky(A=2, B=2)
+    flights = [*plan.scenario.flights, *(flight(name, 0, 4, destination="DEN") for name in ("Cd", "Cu"))]
+    day = scenario(flights, ("DEN:arrival", 0, 4, 6))
+    plan = planned(day, Cd=2, Cu=2, **{each.up_flight: 2 for each in offers})
+    result = trade(
+        plan, [*offers, offer("C0", "Cd", 7, "Cu", 5 if closed else 3)], objective=objective, deviation_weight=2
+    )
     assert counts(result) == {"A": 2, "B": 2, "C": 0}
-    assert (result.details["trading"]["score"], result.details["trades_bound"]) == (2, None)
+    assert (result.details["trading"]["score"], result.details["trading"]["left_out"]) == (4, ["C"])
+
+
+@pytest.mark.parametrize("stuck", [{"delay": 6}, {"frozen": ("A0d",)}, {"now": at(1)}])
+def test_an_offer_that_concedes_nothing_is_not_executed(stuck):
+    plan, _ = open_sky(A=1)
+    plan = planned(plan.scenario, A0u=2, A0d=stuck.pop("delay", 0))
+    result = trade(under(plan, **stuck), [offer("empty", "A0d", 12, "A0u", 5)])
+    assert result.plan.delays == plan.delays
+    assert result.sheets["untraded"].rows[0][2].endswith("so the offer concedes nothing")
 
 
 @pytest.mark.parametrize(("weight", "trades_of_a"), [(0, 4), (0.9, 4), (1.1, 1)])
@@ -125,7 +139,8 @@ def test_a_frozen_flight_does_not_move(frozen):
 
 
 def test_no_flight_is_moved_into_the_past():
-    plan, offers = open_sky(A=1)
+    plan = planned(scenario([flight("A0u", 0, 4), flight("A0d", 3, 4)]), A0u=2)
+    offers = [offer("A0", "A0d", 5, "A0u", 5)]
     assert trade(under(plan, now=at(1)), offers).plan.delays["A0u"] == (1, 1)
     assert executed(trade(under(plan, now=at(2)), offers)) == []
 

@@ -17,9 +17,9 @@ from fairsky.plugins.forecast import Forecast
 from fairsky.research.simulation.play import simulate
 from fairsky.solve.weather import restriction
 from fairsky.stages.adapt import adapt
+from fairsky.stages.change import apply_changes
 from fairsky.stages.observe import observe
 from fairsky.stages.robust import robust
-from fairsky.stages.substitute import apply_changes
 from fairsky_plugins.uncertainty.fronts import FrontSet
 from tests.builders import at, flight, scenario
 from tests.weather import FOG, change, ensemble, phase, queue, stormy_days, weather

@@ -15,7 +15,7 @@ from fairsky.solve.highs import solve_highs
 from fairsky.solve.trading.book import Book
 from fairsky.solve.trading.formulation import Round, TradeModel
 from fairsky.solve.trading.goal import Goal
-from fairsky.stages.trade import trading_program
+from fairsky.stages.formulate import formulate_trading
 from fairsky.testing import contains, is_integral
 from fairsky.testing.trading import check_trading_model, least_cost, rounds, subsets
 from tests.builders import flight, scenario
@@ -26,7 +26,7 @@ MODELS = "vossen-ball", "monotone"
 
 
 def relaxed_trades(plan, offers, model):
-    program = trading_program(plan, offers, model)
+    program = formulate_trading(plan, offers, model)
     return program.score.value(solve_highs(program.compile().relaxed()))[0]
 
 
@@ -54,7 +54,7 @@ def test_proposition_3_three_offers_in_a_ring_make_a_fractional_vertex(model):
         scenario([flight(name, 0, 4) for name in ("A1", "A2", "A3")], max_delay_minutes=30), A1=1, A2=1, A3=1
     )
     ring = [offer(f"o{n}", f"A{n}", 6, f"A{n % 3 + 1}", 4) for n in (1, 2, 3)]
-    assert not is_integral(trading_program(plan, ring, model))
+    assert not is_integral(formulate_trading(plan, ring, model))
     assert relaxed_trades(plan, ring, model) == pytest.approx(1.5)
     assert trade(plan, ring, model=model).details["trades"] == 1
 
@@ -67,7 +67,7 @@ def test_the_printed_witnesses_of_proposition_3_are_not_feasible(model, first, s
     day = scenario([flight("A1", 0, 1), flight("A2", 0, 1)], ("ORD:arrival", 1), max_delay_minutes=30)
 
     def feasible(first, second, executed):
-        program = trading_program(planned(day, A2=2), [offer("o", "A1", 2, "A2", 2)], model)
+        program = formulate_trading(planned(day, A2=2), [offer("o", "A1", 2, "A2", 2)], model)
         program.require(program.landed(["A1"] * 3 + ["A2"] * 3, [1, 2, 3] * 2) == first + second)
         program.require(program.executed == executed)
         return solve_highs(program.compile().relaxed()) is not None
@@ -79,7 +79,7 @@ def test_the_printed_witnesses_of_proposition_3_are_not_feasible(model, first, s
 @examples(12)
 @given(rounds(max_offers=4))
 def test_proposition_5_the_vossen_ball_relaxation_lies_inside_the_monotone_one(example):
-    inner, outer = (trading_program(example.plan, example.offers, model) for model in MODELS)
+    inner, outer = (formulate_trading(example.plan, example.offers, model) for model in MODELS)
     assert contains(outer, inner, relaxed=True, trials=10)
 
 

@@ -1,7 +1,7 @@
 """The errors that fairsky raises on purpose."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 
@@ -64,6 +64,11 @@ class InternalError(FairskyError):
 
 class InputWarning(UserWarning):
     """Input that is usable but probably not what was meant."""
+
+
+def a_few(names: Sequence[str], shown: int = 5) -> str:
+    """The first of some names, and how many more there are."""
+    return ", ".join(names[:shown]) + (f" and {len(names) - shown:,} more" if len(names) > shown else "")
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:

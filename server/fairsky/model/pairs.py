@@ -15,14 +15,16 @@ from fairsky.model.network import Network
 def landing_queues(network: Network, scope: Scope) -> tuple[Ints, Ints]:
     """The landing marks at the scope's airports, and the airport of each."""
     chosen = np.array([scope.airports is None or name in scope.airports for name, _ in network.resources])
-    flights = np.flatnonzero(chosen[network.destination])
+    flights = np.flatnonzero(chosen[network.destination] & ~network.flags(scope.excused))
     return network.landing[flights], network.destination[flights]
 
 
 def entry_queues(network: Network, scope: Scope) -> tuple[Ints, Ints]:
     """The entry marks of the scope's sectors, and the sector of each."""
     chosen = np.array([name in scope.sectors for name, _ in network.resources])
-    marks = np.flatnonzero((network.sector >= 0) & chosen[network.sector])
+    marks = np.flatnonzero(
+        (network.sector >= 0) & chosen[network.sector] & ~network.flags(scope.excused)[network.flight]
+    )
     return marks, network.sector[marks]
 
 

@@ -91,3 +91,28 @@ def tightened(window: Window) -> Window:
         if not (may_cancel[inbound].any() or (latest < most[lands]).any()):
             return replace(window, least=least, most=most, may_cancel=may_cancel)
         most[lands], may_cancel[inbound] = np.minimum(most[lands], latest), False
+
+
+def without_the_impossible(window: Window) -> Window:
+    """The same plans, with each limit passed along its route, and each least delay on to the aircraft's next leg."""
+    network = window.network
+    step = network.flight * (network.cancelled + 1)
+    most = np.minimum.accumulate((window.most + step)[::-1])[::-1] - step
+    least, may_fly = window.least.copy(), window.may_fly.copy()
+    onward = np.flatnonzero(network.previous >= 0)
+    inbound, leaves = network.previous[onward], network.takeoff[onward]
+    while True:
+        least = np.maximum.accumulate(least + step) - step
+        may_fly &= np.logical_and.reduceat(least <= most, network.takeoff)
+        ready = least[network.landing[inbound]] - network.slack[onward]
+        stranded = may_fly[onward] & (~may_fly[inbound] | (ready > most[leaves]))
+        waits = may_fly[onward] & ~stranded & (ready > least[leaves])
+        if not (stranded.any() or waits.any()):
+            return replace(window, least=np.minimum(least, most), most=most, may_fly=may_fly)
+        may_fly[onward[stranded]], least[leaves[waits]] = False, ready[waits]
+
+
+def earliest(window: Window) -> Ints:
+    """The timing that flies all that it can, as early as it can, whatever the capacities."""
+    window = without_the_impossible(window)
+    return np.where(window.may_fly[window.network.flight], window.least, window.network.cancelled)

@@ -16,7 +16,7 @@ from fairsky.report.practice import practice_section
 from fairsky.report.source import PlanView
 from fairsky.report.spread import spread_section
 from fairsky.report.trading import trading_section
-from fairsky.stages.allocate import rbs
+from fairsky.stages.rbs import rbs
 
 
 def plan_page(view: PlanView, focus: Focus, airline: str | None) -> Page:

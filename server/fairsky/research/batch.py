@@ -12,7 +12,7 @@ from fairsky.domain.errors import InputWarning
 from fairsky.domain.results.result import Result
 from fairsky.jobs import Executor, Job, JobKilledError, WorkerError
 from fairsky.solve.clock import Clock, OnProgress, ShouldStop
-from fairsky.stages.allocate import plan
+from fairsky.stages.plan import plan
 
 _GRACE_SECONDS = 1.0
 _RETURN_SECONDS_PER_FLIGHT = 1e-4

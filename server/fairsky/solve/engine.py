@@ -10,6 +10,7 @@ from fairsky.model.arrays import Ints
 from fairsky.solve.clock import Clock
 from fairsky.solve.incumbent import Incumbent
 from fairsky.solve.magnitudes import search_in_scale
+from fairsky.solve.precedence import solve_in_order
 from fairsky.solve.problem import Problem
 from fairsky.solve.reduction import Reduction
 
@@ -71,7 +72,14 @@ def _search(best: Incumbent, method: Method, seed: int) -> None:
         from fairsky.solve.monolithic import solve_monolithic
 
         solve_monolithic(best)
-    elif best.problem.terms:
+    elif best.problem.precedences.size:
+        solve_in_order(best, lambda each: _search_freely(each, seed))
+    else:
+        _search_freely(best, seed)
+
+
+def _search_freely(best: Incumbent, seed: int) -> None:
+    if best.problem.terms:
         from fairsky.solve.fair.search import solve_fair
 
         solve_fair(best, seed)

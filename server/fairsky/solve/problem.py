@@ -1,6 +1,6 @@
 """What a Stage I solve minimises, and over which plans."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -8,13 +8,14 @@ from fairsky.domain.plan.plan import Plan
 from fairsky.model.arrays import Floats, Ints
 from fairsky.model.monotone import Model
 from fairsky.model.network import Network
+from fairsky.model.precedence import NO_PRECEDENCES, Precedences
 from fairsky.model.window import Window
 from fairsky.plugins.terms import Term
 
 
 @dataclass(frozen=True)
 class Problem:
-    """Minimise cost plus the fairness `terms` over the plans of `window`.
+    """Minimise cost plus the fairness `terms` over the plans of `window` that keep the `precedences`.
 
     `surcharge` is shaped like the network's `cost`, and adds to the objective without being part of any flight's cost.
     """
@@ -22,6 +23,7 @@ class Problem:
     window: Window
     terms: tuple[Term, ...] = ()
     surcharge: Floats | None = None
+    precedences: Precedences = field(default_factory=lambda: NO_PRECEDENCES)
 
     @property
     def network(self) -> Network:
@@ -40,7 +42,7 @@ class Problem:
         return float(np.median(costs[costs > 0])) if (costs > 0).any() else 1.0
 
     def admits(self, timing: Ints) -> bool:
-        """Whether a timing lies in the window and keeps to all routes, connections and capacities."""
+        """Whether a timing lies in the window and keeps to all routes, connections, precedences and capacities."""
         network = self.network
         leaves, lands = timing[network.takeoff], timing[network.landing]
         inbound = lands[network.previous]
@@ -50,6 +52,7 @@ class Problem:
             and np.all((np.diff(timing) >= 0) | (np.diff(network.flight) > 0))
             and np.all((leaves == network.cancelled) == (lands == network.cancelled))
             and np.all((network.previous < 0) | (leaves >= ready))
+            and not self.precedences.crossed(network, timing).any()
             and np.all(network.load(timing) <= network.capacity)
         )
 
@@ -62,8 +65,10 @@ class Problem:
         return total
 
     def model(self, window: Window | None = None) -> Model:
-        """The integer program, whole or for a smaller window."""
+        """The formulation, whole or for a smaller window."""
         model = Model(window or self.window)
+        if self.precedences.size:
+            self.precedences.require(model)
         if self.surcharge is not None:
             model.objective += model.priced(self.surcharge).sum()
         for term in self.terms:

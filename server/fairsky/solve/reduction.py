@@ -5,26 +5,27 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fairsky.domain.day.flight import Flight
-from fairsky.model.arrays import Flags, Ints
+from fairsky.model.arrays import Flags, Floats, Ints
 from fairsky.model.network import UNLIMITED, Network
-from fairsky.model.window import Window
+from fairsky.model.precedence import Precedences
+from fairsky.model.window import Window, earliest, without_the_impossible
 from fairsky.plugins.fairness import Queues
-from fairsky.solve.earliest import earliest, is_cheapest, without_the_impossible
 from fairsky.solve.problem import Problem
 from fairsky.solve.queued import Queued
 
 _WORTH_WHILE = 0.7
 """A problem is reduced only if that leaves no more than this share of its marks."""
+_ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
 class Reduction:
     """A smaller `problem` that has the same optimum as the whole one, so that its bounds hold for the whole.
 
-    A mark *matters* if it stands in a queue of a fairness term, or can be in a cell that the window's plans could
-    overload. An aircraft's legs up to the first with such a mark are left out, provided that each costs least at its
-    earliest: they fly then, which also does the most for the legs after them. A flight that is kept loses its route if
-    no sector on it matters. `marks` has the whole network's number for each mark that is left.
+    A mark *matters* if it stands in a queue of a fairness term or in a precedence, or can be in a cell that the
+    window's plans could overload. An aircraft's legs up to the first with such a mark are left out, provided that each
+    costs least at its earliest: they fly then, which also does the most for the legs after them. A flight that is kept
+    loses its route if no sector on it matters. `marks` has the whole network's number for each mark that is left.
     """
 
     problem: Problem
@@ -45,7 +46,7 @@ class Reduction:
         window = without_the_impossible(whole.window)
         soonest = earliest(window)
         routed = np.logical_or.reduceat(en_route, network.takeoff)
-        needed = np.logical_or.reduceat(matters, network.takeoff) | routed | ~is_cheapest(window, table, soonest)
+        needed = np.logical_or.reduceat(matters, network.takeoff) | routed | ~_is_cheapest(window, table, soonest)
         needed[0] |= not needed.any()  # a scenario cannot be empty
         kept = _with_later_legs(network, needed)
         keeps = routed[network.flight]
@@ -62,7 +63,9 @@ class Reduction:
             for term, each in zip(whole.terms, queues, strict=True)
         )
         narrow = Window(part, window.least[marks], window.most[marks], window.may_fly[kept], window.may_cancel[kept])
-        return cls(replace(whole, window=narrow, terms=terms, surcharge=surcharge), marks, window)
+        precedences = Precedences(*(np.searchsorted(marks, each) for each in whole.precedences))
+        smaller = replace(whole, window=narrow, terms=terms, surcharge=surcharge, precedences=precedences)
+        return cls(smaller, marks, window)
 
     def apply(self, timing: Ints) -> Ints:
         """A timing of the whole problem as one of the smaller, which costs no more."""
@@ -75,6 +78,23 @@ class Reduction:
         step = network.flight * (network.cancelled + 1)
         filled: Ints = np.maximum.accumulate(whole + step) - step
         return filled
+
+
+def _is_cheapest(window: Window, table: Floats, timing: Ints) -> Flags:
+    """Whether each flight has the cheapest take-off and landing that the window allows it, by `table`."""
+    network, delays = window.network, np.arange(window.network.cancelled)
+
+    def allowed(marks: Ints) -> Floats:
+        inside = (window.least[marks, None] <= delays) & (delays <= window.most[marks, None])
+        return np.where(inside, table[marks, :-1], np.inf)
+
+    takeoff, landing = network.takeoff, network.landing
+    flying = (np.minimum.accumulate(allowed(takeoff), axis=1) + allowed(landing)).min(axis=1)
+    cancelling = table[takeoff, -1] + table[landing, -1]
+    least = np.minimum(np.where(window.may_fly, flying, np.inf), np.where(window.may_cancel, cancelling, np.inf))
+    own = table[takeoff, timing[takeoff]] + table[landing, timing[landing]]
+    cheapest: Flags = (own <= least + _ROUNDING) & np.isfinite(least)
+    return cheapest
 
 
 def _tight_cells(window: Window) -> Flags:
@@ -107,6 +127,7 @@ def _marks_that_matter(problem: Problem, tight: Flags, queues: list[Queues]) -> 
     matters[stays.enter[meets]] = en_route[stays.enter[meets & in_sectors]] = True
     for each in queues:
         matters[each.marks] = True
+    matters[np.append(*problem.precedences)] = True
     inner = np.ones_like(matters)
     inner[network.takeoff] = inner[network.landing] = False
     charged = False if problem.surcharge is None else problem.surcharge.any(axis=1)

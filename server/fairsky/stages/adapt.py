@@ -11,10 +11,10 @@ from fairsky.domain.day.scenario import Scenario
 from fairsky.domain.day.weather import FOREVER, Outcome, Weather, forks
 from fairsky.domain.errors import InputError, InputWarning, NoPlanError
 from fairsky.domain.plan.plan import Plan
-from fairsky.domain.plan.settings import Settings
+from fairsky.domain.plan.settings import Scope
 from fairsky.domain.results.figures import disruption
 from fairsky.domain.results.policy import Branch, Goal, Policy, PolicyKind, audit_tree
-from fairsky.domain.results.result import Sheet, Status, relative_gap
+from fairsky.domain.results.result import Sheet, Status, checked_bound, relative_gap
 from fairsky.model.arrays import Ints
 from fairsky.model.window import Window
 from fairsky.plugins.forecast import Forecast
@@ -23,7 +23,9 @@ from fairsky.solve.engine import solve
 from fairsky.solve.problem import Problem
 from fairsky.solve.weather.restriction import Restriction
 from fairsky.solve.weather.tree import TreeSearch
-from fairsky.stages.allocate import prepare
+from fairsky.steps.conclude import adopted, conclude, framed_step
+from fairsky.steps.frame import frame
+from fairsky.steps.situation import afresh
 
 MOST_BRANCHES = 256
 _FRACTIONAL = "Affine recourse flies fractions of flights, so the objective is not the cost of a plan."
@@ -87,19 +89,33 @@ def adapt(
     forecast = Forecast(weather, scenario)
     otherwise = "use the affine policy or the robust plan, which list none, or narrow the ranges"
     outcomes = forecast.outcomes(MOST_BRANCHES, otherwise) if policy == "tree" else []
-    settings = in_force.settings if in_force else Settings()
-    base, framed = prepare(forecast.lowest, settings, None, in_force, clock)
-    if framed.overloaded:
+    connections = in_force.settings.connections if in_force else True
+    scope = in_force.settings.scope if in_force else Scope()
+    situation = afresh(
+        forecast.lowest,
+        fair_airports=scope.airports,
+        fair_sectors=scope.sectors,
+        connections=connections,
+        in_force=in_force,
+        keep_weather=False,
+    )
+    framed = frame(situation, clock)
+    if framed.strained:
         raise NoPlanError("the flights that cannot be cancelled do not fit the lowest capacities of the weather")
-    robust = solve(Problem(framed.window), clock.part(0.4 * clock.remaining), gap=gap, starts=[framed.start])
+    problem = Problem(framed.window, precedences=framed.precedences)
+    robust = solve(problem, clock.part(0.4 * clock.remaining), gap=gap, starts=[framed.start])
     clock.report(robust.objective, None)
-    task = _Task(forecast, base, framed.window, robust.timing, margin, gap, clock)
+    safe = conclude(adopted(situation, framed, robust.timing), clock, step=framed_step(situation, framed))
+    window = framed.precedences.around(framed.window, robust.timing)
+    task = _Task(forecast, safe.plan, window, robust.timing, margin, gap, clock)
     step = max(1, (stage_minutes or (1 if policy == "tree" else 60)) // scenario.period_minutes)
     made = _tree(task, outcomes, goal, step) if policy == "tree" else _affine(task, step, two_stage)
     if made.status == "feasible" and not made.details["searched"]:
         warnings.warn("the day is too large to search, so the policy is the robust plan", InputWarning, stacklevel=2)
-    bound = None if made.bound is None else min(made.bound, made.objective)
-    return replace(made, bound=bound, seconds=clock.elapsed)
+    if framed.precedences.size:  # only a part of the policies that keep them was searched
+        made = replace(made, bound=None, status="feasible" if made.status == "optimal" else made.status)
+    details = {**made.details, "broken_promises": safe.details["broken_promises"]}
+    return replace(made, bound=checked_bound(made.bound, made.objective), seconds=clock.elapsed, details=details)
 
 
 def _check(scenario: Scenario, policy: str, goal: str, minutes: int | None, two_stage: bool, margin: int) -> None:

@@ -18,7 +18,8 @@ from fairsky.importers.source import read_source
 from fairsky.plugins.terms import fairness_terms
 from fairsky.practice.ground_delay import PERIOD_MINUTES, Terms, unlimited, within_reach
 from fairsky.solve.clock import Clock, OnProgress, ShouldStop
-from fairsky.stages.allocate import plan, rbs
+from fairsky.stages.plan import plan
+from fairsky.stages.rbs import rbs
 
 FAIRNESS = {"reversal": 2.0}
 """By default a flight passes another only where that saves about ten minutes of delay, or more."""

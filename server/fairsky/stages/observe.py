@@ -8,14 +8,14 @@ from datetime import datetime
 from fairsky.domain.day.capacity import Capacities
 from fairsky.domain.day.weather import FOREVER, differences, parting, spliced
 from fairsky.domain.errors import InputError, InputWarning
-from fairsky.domain.plan.plan import Plan
+from fairsky.domain.plan.plan import Plan, held_slots
 from fairsky.domain.results.policy import Policy, history, next_stage
 from fairsky.domain.results.result import Result
 from fairsky.plugins.forecast import Forecast
 from fairsky.solve.clock import Clock, OnProgress, ShouldStop
 from fairsky.stages.revise import revise
 from fairsky.steps.conclude import conclude
-from fairsky.steps.moves import comparison
+from fairsky.steps.moves import comparison, moved_flights
 
 
 def observe(
@@ -44,11 +44,12 @@ def observe(
         cause = f"the capacities at {when} are outside the weather that the policy was made for"
         warnings.warn(f"{cause}, so the plan is revised and has no guarantee", InputWarning, stacklevel=2)
     result, until = view.fly_tree(plan) if policy.kind == "tree" else view.fly_rolling(plan)
-    changes = comparison(plan or policy.opening, result.plan)
-    details = {**result.details, **changes["details"]}
+    before = plan or policy.opening
+    changes = comparison(before, result.plan, moved_flights(before, result.plan))
+    details = {**result.details, **changes.details}
     details |= {"policy": policy.kind, "now": now.isoformat(), "within_set": not view.surprise}
     details["holds_until"] = policy.scenario.time(until).isoformat() if until < FOREVER else None
-    sheets = {**result.sheets, **changes["sheets"]}
+    sheets = {**result.sheets, **changes.sheets}
     return replace(result, seconds=view.clock.elapsed, details=details, sheets=sheets)
 
 
@@ -81,7 +82,8 @@ class _View:
             and plan.scenario.flights == chosen.scenario.flights
             and (plan.cancelled_by, plan.settings.program.frozen)
             == (chosen.cancelled_by, chosen.settings.program.frozen)
-            and not plan.ledger.held
+            and plan.promises == chosen.promises
+            and not held_slots(plan)
         )
         if self.surprise or not on_course:
             return self._revised(plan or chosen, self.ahead, self.now), self.period + 1
@@ -126,6 +128,7 @@ class _View:
             *(plan, plan.scenario.with_capacities(capacities), now),
             notice_minutes=0,
             stability_cost=0,
+            keep_weather=False,
             gap=self.gap,
             time_limit=min(share, 1.0) * self.clock.remaining,
             progress=lambda progress: self.clock.report(progress.best, progress.bound),

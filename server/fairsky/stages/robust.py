@@ -12,6 +12,7 @@ from fairsky.domain.day.capacity import Capacities
 from fairsky.domain.day.scenario import Scenario
 from fairsky.domain.day.weather import Weather
 from fairsky.domain.plan.plan import Plan
+from fairsky.domain.plan.situation import Situation
 from fairsky.domain.results.result import Result, Status
 from fairsky.model.network import UNLIMITED, Network
 from fairsky.model.uncertain import under
@@ -24,9 +25,10 @@ from fairsky.solve.engine import Method, solve
 from fairsky.solve.incumbent import Incumbent
 from fairsky.solve.problem import Problem
 from fairsky.solve.weather.restriction import within_reach
-from fairsky.stages.allocate import plan, rbs, restricted
-from fairsky.steps.conclude import conclude
-from fairsky.steps.frame import program_window
+from fairsky.steps.conclude import adopted, conclude, framed_step
+from fairsky.steps.frame import frame
+from fairsky.steps.optimise import allocate
+from fairsky.steps.situation import afresh, restricted
 
 _LARGE = 10_000
 """With more flights than this, a second whole solve is too dear for what it tells."""
@@ -46,17 +48,24 @@ def robust(
 ) -> Result:
     """The best plan that fits every outcome of `weather`. It takes all the arguments of `plan`.
 
-    The plan's scenario has the lowest capacity that each period can have. The details compare it with the
-    deterministic plan, which ignores the weather. On a very large day that is only sought near the weather.
+    The plan's scenario has the lowest capacity that each period can have, and later stages keep the plan safe. The
+    details compare it with the deterministic plan, which ignores the weather. On a very large day that is only sought
+    near the weather.
     """
     clock, forecast = Clock(time_limit, progress, stop), Forecast(weather, restricted(scenario, cuts))
+    search = {name: choices.pop(name) for name in ("seed", "start") if name in choices}
     choices = {name: tuple(value) if isinstance(value, Iterator) else value for name, value in choices.items()}
+    situation = afresh(forecast.scenario, **choices, weather=weather)
 
     def solve_safe(clock: Clock) -> Result:
-        if method == "monolithic" and choices.get("in_force") is None:
-            return _by_counterpart(forecast, plan(forecast.lowest, **choices, time_limit=0), clock, gap)
-        control: dict[str, Any] = {"time_limit": clock.remaining, "progress": progress, "stop": stop}
-        return plan(forecast.lowest, **choices, method=method, gap=gap, **control)
+        if method == "monolithic" and situation.before is None:
+            return _by_counterpart(forecast, situation, clock, gap)
+        return allocate(situation, clock, method=method, gap=gap, **search)
+
+    def solve_calm(clock: Clock) -> Result:
+        return allocate(
+            afresh(forecast.scenario, **choices, keep_weather=False), clock, method="auto", gap=gap, **search
+        )
 
     free = not (choices.get("program") or choices.get("in_force"))
     only_cuts = forecast.lowest.capacities.lowest(forecast.scenario.capacities) == forecast.lowest.capacities
@@ -66,9 +75,7 @@ def robust(
     else:
         with ThreadPoolExecutor(1) as aside:
             enough = Event()
-            job = aside.submit(
-                plan, forecast.scenario, **choices, gap=gap, time_limit=clock.remaining, stop=enough.is_set
-            )
+            job = aside.submit(solve_calm, Clock(clock.remaining, stop=enough.is_set))
             try:
                 if (safe := solve_safe(clock)).status != "interrupted":
                     wait([job], _patience(clock))
@@ -97,22 +104,21 @@ def _released(safe: Result, calm: Capacities, clock: Clock, gap: float) -> Resul
     return conclude(Plan(network.scenario, network.delays(solution.timing), settings), clock)
 
 
-def _by_counterpart(forecast: Forecast, first: Result, clock: Clock, gap: float) -> Result:
-    """Improve on a first plan by solving the robust counterpart."""
+def _by_counterpart(forecast: Forecast, situation: Situation, clock: Clock, gap: float) -> Result:
+    """Improve on ration-by-schedule by solving the robust counterpart."""
     from fairsky.solve.weather.robust import solve_counterpart
 
-    if first.status == "overloaded":
-        return first
-    network, settings = Network(first.plan.scenario), first.plan.settings
-    calm = under(network, forecast.scenario.capacities)
-    best = Incumbent(Problem(program_window(network, settings), fairness_terms(settings)), clock, gap)
-    best.offer(network.timing(first.plan.delays))
-    clock.run(lambda: solve_counterpart(best, calm, forecast.polyhedron()))
+    framed = frame(situation, clock)
+    network = framed.window.network
+    best = Incumbent(Problem(framed.window, fairness_terms(situation.plan.settings)), clock, gap)
+    best.offer(framed.start)
+    if not framed.strained:
+        clock.run(lambda: solve_counterpart(best, under(network, forecast.scenario.capacities), forecast.polyhedron()))
     timing, _, bound = best.state()
-    made = first.plan if timing is None else Plan(network.scenario, network.delays(timing), settings).with_slots()
+    made = adopted(situation, framed, framed.start if timing is None else timing)
     status: Status = "optimal" if best.closed else clock.status if clock.expired else "feasible"
-    rationed = rbs(made.scenario, program=settings.program).plan
-    return conclude(made, clock, status, bound=bound, details=baselines(made, rationed))
+    details = baselines(made, Plan(made.scenario, network.delays(framed.start)))
+    return conclude(made, clock, status, framed_step(situation, framed), bound=bound, details=details)
 
 
 def _comparison(safe: Result, calm: Result) -> dict[str, Any]:

@@ -1,8 +1,9 @@
-"""The plans that a program allows, and a first one of them."""
+"""The second step of every stage that plans: the plans that a situation leaves open, and a first one of them."""
 
 import copy
 import warnings
-from collections.abc import Iterable, Mapping
+from collections import Counter
+from collections.abc import Mapping
 from dataclasses import replace
 from datetime import datetime, timedelta
 from itertools import compress
@@ -10,112 +11,147 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fairsky.domain.day.capacity import Cell
 from fairsky.domain.day.program import Program
 from fairsky.domain.day.scenario import Delays
-from fairsky.domain.errors import InputWarning
-from fairsky.domain.plan.settings import Settings
+from fairsky.domain.errors import InputWarning, a_few
+from fairsky.domain.plan.plan import held_slots
+from fairsky.domain.plan.situation import Situation
 from fairsky.model.arrays import Flags, Ints
 from fairsky.model.network import UNLIMITED, Network
+from fairsky.model.precedence import NO_PRECEDENCES, Precedences
+from fairsky.model.uncertain import under
 from fairsky.model.window import Window, tightened
 from fairsky.practice.rbs import ration_by_schedule
+from fairsky.practice.reserve import kept_slots, pop_ups
 from fairsky.solve.clock import Clock
-from fairsky.steps.standing import Situation
+from fairsky.steps.pledges import Pledges
+from fairsky.steps.start import Queueing, first_timing
+from fairsky.steps.timeline import Timeline
+
+_NO_ROOM = "the capacities and connections leave no way to keep it"
+_NOT_READY = "the new schedule, or an earliest time in it, moves the flight"
 
 
 class Frame(NamedTuple):
-    """A window and the plan in it that ration-by-schedule gives.
+    """The plans of `window` that keep the `precedences`, and the one of them that ration-by-schedule gives.
 
-    That plan is `overloaded` only if the flights that cannot be cancelled do not fit. `proven` says that no plan has
-    less overload.
+    The window's network has room for that `start` in every cell, and none for the slots that are held or `kept` for
+    pop-ups. The start is `strained` if it passes a capacity, and `proven` says that no plan gives up less. `standing`
+    is where the flights stood, and `excuses` say why the promises of some flights cannot be kept.
     """
 
     window: Window
     start: Ints
-    overloaded: bool = False
+    standing: Ints
+    precedences: Precedences = NO_PRECEDENCES
+    kept: Mapping[Cell, int] = Counter()
+    excuses: Mapping[str, str] = {}
+    strained: bool = False
     proven: bool = True
 
-    def roomy(self, held: Ints | int = 0) -> Window:
-        """The window with `held` capacity taken out, and with room in every cell for what the start puts there."""
-        if not (self.overloaded or np.any(held)):
-            return self.window
-        network = copy.copy(self.window.network)
-        network.capacity = np.maximum(network.capacity - held, network.load(self.start))
-        return replace(self.window, network=network)
 
-
-def program_window(network: Network, settings: Settings) -> Window:
-    """Every first plan of the day that the program of `settings` allows."""
-    if settings.program == Program():
-        return Window.whole(network)
-    return frame(network, settings.program, {}, (), Clock()).window
-
-
-def frame(
-    network: Network,
-    program: Program,
-    standing: Mapping[str, Delays | None],
-    withdrawn: Iterable[str],
-    clock: Clock,
-    notice_minutes: float | None = None,
-) -> Frame:
-    """What a program leaves open, given the flights whose trajectories are `standing` or that are `withdrawn`.
+def frame(situation: Situation, clock: Clock, notice_minutes: float | None = None) -> Frame:
+    """What a situation leaves open.
 
     Exempt flights and those outside the program get no later than ration-by-schedule puts them. It gives them first
-    call on capacity, so only one another or a late aircraft can delay them. With a notice, this is a revision: flights
-    about to leave move only to avoid an overload, and those in the air may hold. Without one, these are exempt.
+    call on capacity, so only one another or a late aircraft can delay them. With a notice, this is a revision: queues
+    keep the order in which they stand, flights about to leave move only if they must, and those in the air may hold.
+    Without one, queues go by the schedule, and flights in the air are exempt.
     """
-    if program == Program() and not (standing or withdrawn):
-        return Frame(window := Window.whole(network), ration_by_schedule(window))
-    scenario = network.scenario
-    if program.now and not standing:
-        standing = _history(network, program.now)
-    now = Situation(network, standing, withdrawn, program.now, notice_minutes or 0)
-    stands = Window.at(network, now.timing)
-    loose = tightened(stands.where(now.flags(program.frozen) & ~now.left, now.window))
-    exempt = now.flags(program.spared(scenario)) | (now.left & (notice_minutes is None))
-    outside = ~now.flags(program.controlled(scenario, standing)) & ~now.left
-    firm = tightened(stands.where(now.leaving, loose))
-    start = ration_by_schedule(_no_earlier(firm, now), exempt, outside)
-    proven = True
-    if overloaded := _overloads(network, start):
-        from fairsky.steps.relief import relieve
+    plan, program, revising = situation.plan, situation.plan.settings.program, notice_minutes is not None
+    network = Network(plan.scenario)
+    if program == Program() and not (plan.delays or plan.cancelled_by):
+        start = ration_by_schedule(Window.whole(network))
+        return Frame(Window.whole(network), start, np.zeros_like(start))
+    kept = kept_slots(situation, revising)
+    popped = pop_ups(situation, kept) if revising else {}
+    standing = {**plan.delays, **popped} or (_history(network, program.now) if program.now else {})
+    now = Timeline(network, situation, standing, notice_minutes or 0)
+    past = now.past_load()
+    known = np.maximum(under(network, plan.known_scenario.capacities).capacity, past) if situation.before else None
+    network.capacity = np.maximum(network.capacity, past)
+    known = network.capacity if known is None else np.maximum(known, network.capacity)
 
-        timing, proven = relieve(loose, ~firm.may_cancel, start, now.leaving, clock.part(clock.remaining / 2))
-        settled = Window.at(network, timing).where(~firm.may_cancel, _no_earlier(firm, now))
-        start = ration_by_schedule(settled, exempt, outside)
-        overloaded = _overloads(network, start)
+    stands, frozen = Window.at(network, now.timing), network.flags(program.frozen)
+    pinned = frozen & (now.timing >= now.window.least)[network.landing]
+    floor = np.where(network.flags(popped)[network.flight] & now.flown[network.flight], now.timing, 0)
+    loose = tightened(stands.where(pinned, replace(now.window, least=np.maximum(now.window.least, floor))))
+    exempt = network.flags(program.spared(plan.scenario)) | (now.left & (not revising))
+    outside = ~network.flags(program.controlled(plan.scenario, standing)) & ~now.left
+    promised = Pledges.of(network, plan.promises)
+    withheld = _table(network, kept) + (_held(situation, network) if revising else 0)
+    times = (
+        network.minutes + now.timing * plan.scenario.period_minutes
+        if revising
+        else promised.swaps.sorted(network.minutes)
+    )
+    in_force = _in_force(situation, network, now) if promised.bargained.any() else now.timing
+    queueing = Queueing(exempt, outside, times, withheld)
+    start, pledges, proven = first_timing(loose, now, queueing, promised, known, in_force, clock)
+
     stays = np.logical_and.reduceat(start == now.timing, network.takeoff)
     _warn_of_strays(network, start, outside & ~stays)
     spared = (exempt | (outside & stays)) & (start[network.landing] < network.cancelled)
+    loose = pledges.limiting(loose)
     capped = replace(loose, most=np.minimum(loose.most, start), may_cancel=np.zeros_like(spared))
-    window = stands.where(now.leaving & stays, capped.where(spared, loose))
-    return Frame(tightened(window), start, overloaded, proven)
+    window = tightened(stands.where(now.leaving & stays, capped.where(spared, loose)))
+    load = network.load(start)
+    strained = bool((load > network.capacity).any())
+    network.capacity = np.maximum(network.capacity - withheld, load)
+    excuses = dict.fromkeys(network.names(promised.unkept(start) | (promised.bargained & ~pledges.bargained)), _NO_ROOM)
+    excuses |= dict.fromkeys(network.names(frozen & ~(pinned & now.unmoved)), _NOT_READY)
+    return Frame(window, start, now.timing, pledges.swaps, kept, excuses, strained, proven)
 
 
 def _history(network: Network, now: datetime) -> dict[str, Delays | None]:
-    """With no plan to go by, flights due out before `now` flew as soon as the capacities until then allowed."""
+    """With no plan to go by, flights due out before `now` flew as soon as the capacities until then allowed.
+
+    A period in which a closure begins had room for the flights that were due in it before then.
+    """
     scenario, past = network.scenario, copy.copy(network)
     begun = scenario.period(now - timedelta.resolution) - network.first_period
     past.capacity = np.where(np.arange(network.periods) <= begun, network.capacity, UNLIMITED)
+    stays, length = network.stays(), scenario.period_minutes
+    for (resource, period), onset in scenario.capacities.onsets.items():
+        here = (stays.resource == network.resource_index.get(resource)) & (
+            network.due[stays.leave] + stays.lag > period
+        )
+        before = int((here & (network.minutes[stays.enter] < period * length + onset)).sum())
+        past.capacity = np.maximum(past.capacity, _table(network, {(resource, period): before}))
     whole, due = Window.whole(past), np.array([flight.departure < now for flight in scenario.flights])
     delays = network.delays(ration_by_schedule(whole, exempt=due))
     return {flight.name: delays[flight.name] for flight in compress(scenario.flights, due)}
 
 
-def _no_earlier(window: Window, now: Situation) -> Window:
-    """The plans of a window in which no flight lands earlier than it stands."""
-    floor = np.clip(now.timing, window.least, window.most)
-    return replace(window, least=floor, may_fly=window.may_fly & (now.flown | ~window.may_cancel))
+def _in_force(situation: Situation, network: Network, now: Timeline) -> Ints:
+    """The timing of the plan in force, for the flights whose schedule is still the same."""
+    before, marks = situation.before or situation.plan, network.scenario.marks
+    same = {name: delays for name, delays in before.delays.items() if before.scenario.marks[name] == marks.get(name)}
+    return np.where(network.flags(same)[network.flight], network.timing(same), now.timing)
 
 
-def _overloads(network: Network, timing: Ints) -> bool:
-    return bool((network.load(timing) > network.capacity).any())
+def _held(situation: Situation, network: Network) -> Ints:
+    """The capacity of the slots that airlines hold back. A cut takes these first."""
+    before = situation.before or situation.plan
+    held = held_slots(before)
+    used = _table(network, {cell: before.load[cell] for cell in held})
+    spare: Ints = np.clip(network.capacity - used, 0, _table(network, held))
+    return spare
+
+
+def _table(network: Network, units: Mapping[Cell, int]) -> Ints:
+    """Units of capacity in some limited cells, shaped like the network's."""
+    table = np.zeros_like(network.capacity)
+    for (resource, period), count in units.items():
+        if resource in network.resource_index and 0 <= period - network.first_period < network.periods:
+            table[network.resource_index[resource], period - network.first_period] = count
+    return np.where(network.capacity < UNLIMITED, table, 0)
 
 
 def _warn_of_strays(network: Network, timing: Ints, moved: Flags) -> None:
     inbound = timing[network.landing[network.previous]]
     late_aircraft = (network.previous >= 0) & ((inbound == network.cancelled) | (inbound > network.slack))
-    if names := [network.scenario.flights[number].name for number in np.flatnonzero(moved & ~late_aircraft)]:
-        listed = ", ".join(names[:5]) + (f" and {len(names) - 5} more" if names[5:] else "")
+    if names := network.names(moved & ~late_aircraft):
         cause = "these flights outside the program do not fit where they stand, so they may be delayed too"
-        warnings.warn(f"{cause}: {listed}", InputWarning, stacklevel=2)
+        warnings.warn(f"{cause}: {a_few(names)}", InputWarning, stacklevel=2)

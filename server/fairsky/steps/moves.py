@@ -1,17 +1,13 @@
 """What a stage changed, and for whom."""
 
 from collections import Counter
-from collections.abc import Collection, Iterator
-from typing import Any
+from collections.abc import Collection, Iterator, Mapping
+from typing import Any, NamedTuple
 
-from fairsky.domain.audit.fit import known_to_fit
 from fairsky.domain.day.scenario import Delays
 from fairsky.domain.plan.plan import Plan
 from fairsky.domain.results.reasons import reason
-from fairsky.domain.results.result import Result, Sheet
-from fairsky.practice.board import Board
-from fairsky.solve.clock import Clock
-from fairsky.steps.conclude import conclude
+from fairsky.domain.results.result import Sheet
 
 _MOVES = (
     *("flight", "airline", "change"),
@@ -23,25 +19,28 @@ _TRANSFERS = ("slot", "owner_before", "owner_after", "held")
 _MOVED = ("earlier", "later", "retimed", "cancelled", "reinstated")
 
 
-def conclude_board(board: Board, clock: Clock) -> Result:
-    """The audited result of a board, with what changed."""
-    plan = board.plan()
-    result = conclude(
-        plan, clock, changed=board.touched, **comparison(board.before, plan, board.touched, board.written)
-    )
-    known_to_fit(plan)
-    return result
+class Account(NamedTuple):
+    """What a result says of one matter, in its summary and in its tables."""
+
+    details: Mapping[str, Any]
+    sheets: Mapping[str, Sheet]
 
 
-def comparison(
-    before: Plan, after: Plan, flights: Collection[str] | None = None, slots: Collection[str] | None = None
-) -> dict[str, Any]:
-    """The `details` and `sheets` of a result that turns one plan into another. Naming what may differ saves time."""
-    moves = list(_moves(before, after, sorted({*before.delays, *after.delays} if flights is None else flights)))
+def moved_flights(before: Plan, after: Plan) -> set[str]:
+    """The flights that are in only one of two plans, or that differ in their delays or their schedule."""
+    old, new = before.scenario.marks, after.scenario.marks
+    moved = {name for name, delays in after.delays.items() if before.delays.get(name, ()) != delays}
+    rescheduled = () if old is new or old == new else (name for name in old if old[name] != new.get(name))
+    return moved.union(rescheduled)
+
+
+def comparison(before: Plan, after: Plan, flights: Collection[str], slots: Collection[str] | None = None) -> Account:
+    """What turns one plan into another, in which only some flights differ. Naming the slots that may saves time."""
+    moves = list(_moves(before, after, sorted(flights)))
     counts = Counter(change for _, _, change, *_ in moves)
     moved = {"flights": sum(counts[change] for change in _MOVED), **{c: counts[c] for c in (*_MOVED, "new", "dropped")}}
     sheets = {"moves": Sheet(_MOVES, moves), "transfers": Sheet(_TRANSFERS, sorted(_transfers(before, after, slots)))}
-    return {"details": {"moved": moved}, "sheets": sheets}
+    return Account({"moved": moved}, sheets)
 
 
 def _moves(before: Plan, after: Plan, names: list[str]) -> Iterator[tuple[Any, ...]]:
@@ -76,8 +75,8 @@ def _state(plan: Plan, name: str) -> tuple[int | None, int | None, str]:
 
 
 def _transfers(before: Plan, after: Plan, names: Collection[str] | None) -> Iterator[tuple[str, str, str, str]]:
-    earlier, later = before.ledger.slots, after.ledger.slots
-    for name in {*earlier, *later} if names is None else names:
-        old, new = earlier.get(name), later.get(name)
-        if not (old and new and old.owner == new.owner and old.held == new.held):
-            yield name, old.owner if old else "", new.owner if new else "", "yes" if new and new.held else ""
+    for earlier, later in (before.ledger.slots, after.ledger.slots), (before.departures.slots, after.departures.slots):
+        for name in () if earlier is later else {*earlier, *later} if names is None else names:
+            old, new = earlier.get(name), later.get(name)
+            if old is not new and not (old and new and old.owner == new.owner and old.held == new.held):
+                yield name, old.owner if old else "", new.owner if new else "", "yes" if new and new.held else ""

@@ -1,80 +1,134 @@
-"""The least overload that the flights which cannot be cancelled must cause."""
+"""The least that must give way when the flights which cannot be cancelled, or the promises, do not all fit."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from fairsky.model.arrays import Flags, Floats, Ints
+from fairsky.model.expression import Expr
 from fairsky.model.monotone import Model
-from fairsky.model.network import Network
 from fairsky.model.window import Window
 from fairsky.solve.clock import Clock
 from fairsky.solve.scip import solve_scip
+from fairsky.steps.pledges import Pledges
 
 _SPARE_PERIODS_PER_FLIGHT = 0.02
 """How near to the least the delay must be. The solve that follows trims it."""
+_WHOLE = 0.5
+"""A count is proven the least once its bound is this near."""
 
 
 class Relief(NamedTuple):
-    """A timing of the flights that must fly, and whether its overload is proven to be the least."""
+    """A timing of some flights, and whether it is proven that no timing gives up less."""
 
     timing: Ints
     proven: bool
 
 
-def relieve(window: Window, flights: Flags, start: Ints, protected: Flags, clock: Clock) -> Relief:
-    """Time `flights`, with all others left out, for the least overload and then the fewest `protected` ones moved.
+class Strain(NamedTuple):
+    """What a timing may give up, the dearest first: `known` capacity, swaps, bargains, and the weather's margin.
 
-    First only the aircraft near the overloaded cells may move. What is left is the least possible if those aircraft
-    cause as much with the sky to themselves. Only where they do not is the whole problem solved.
+    That margin is what the network's own capacity lacks of the known one.
+    """
+
+    known: Ints
+    pledges: Pledges
+
+    def shortfalls(self, timing: Ints) -> tuple[int, ...]:
+        """How much a timing gives up of each. To cancel a swapped flight is no way to keep its swap."""
+        pledges, network = self.pledges, self.pledges.network
+        load, swaps = network.load(timing), pledges.crossed(timing) | ~pledges.swaps.flown(network, timing)
+        over_known, over_weather = np.maximum(load - self.known, 0), np.maximum(load - network.capacity, 0)
+        return tuple(int(each.sum()) for each in (over_known, swaps, pledges.missed(timing), over_weather))
+
+    def near(self, timing: Ints) -> Flags:
+        """The flights of every aircraft that uses an overloaded resource, or that of a broken pledge."""
+        network, stays = self.pledges.network, self.pledges.network.stays()
+        overloaded = np.nonzero(network.load(timing) > network.capacity)[0]
+        hot = np.isin(stays.resource, [*overloaded, *network.destination[self.pledges.unkept(timing)]])
+        flights = np.append(network.flight[stays.enter[hot]], np.flatnonzero(self.pledges.unkept(timing)))
+        return np.isin(network.aircraft_of, network.aircraft_of[flights])
+
+
+def relieve(window: Window, flights: Flags, start: Ints, protected: Flags, strain: Strain, clock: Clock) -> Relief:
+    """Time `flights`, with all others left out, for the least strain and then the fewest `protected` ones moved.
+
+    First only the aircraft near the trouble may move. What is left is the least possible if those aircraft cause as
+    much with the sky to themselves. Only where they do not is the whole problem solved.
     """
     network = window.network
     absent = np.full_like(start, network.cancelled)
     moves = np.zeros_like(network.cost)
     moves[network.landing] = protected[:, None] * (np.arange(network.cancelled + 1) != start[network.landing, None])
 
-    def least(free: Flags, timing: Ints, prices: Floats | None) -> Relief:
-        return _least(window.where(free, Window.at(network, timing)), timing, prices, clock)
+    def least(free: Flags, timing: Ints, strain: Strain, prices: Floats | None) -> Relief:
+        return _Least(window.where(free, Window.at(network, timing)), timing, strain, clock).solve(prices)
 
     timing = np.where(flights[network.flight], start, absent)
-    timing, _ = least(flights & _near(network, timing), timing, moves)
-    if not (overload := _excess(network, timing).sum()):
+    timing, _ = least(flights & strain.near(timing), timing, strain, moves)
+    if not any(left := strain.shortfalls(timing)):
         return Relief(timing, True)
-    near = flights & _near(network, timing)
-    alone, proven = least(near, np.where(near[network.flight], timing, absent), None)
-    if proven and _excess(network, alone).sum() == overload:
+    near = flights & strain.near(timing)
+    own = strain._replace(pledges=strain.pledges.only(near))
+    alone, proven = least(near, np.where(near[network.flight], timing, absent), own, None)
+    if proven and own.shortfalls(alone) == left:
         return Relief(timing, True)
-    return least(flights, timing, moves)
+    return least(flights, timing, strain, moves)
 
 
-def _excess(network: Network, timing: Ints) -> Ints:
-    """The flights over capacity in each cell."""
-    excess: Ints = np.maximum(network.load(timing) - network.capacity, 0)
-    return excess
+class _Least:
+    """Minimises the shortfalls one after another, each within what the earlier ones have reached."""
 
+    def __init__(self, window: Window, start: Ints, strain: Strain, clock: Clock) -> None:
+        self._model, self._timing, self._strain, self._clock = Model(window, capacities=False), start, strain, clock
+        self._counted = list(self._counts())
 
-def _near(network: Network, timing: Ints) -> Flags:
-    """The flights of every aircraft that uses an overloaded resource."""
-    stays = network.stays()
-    hot = np.isin(stays.resource, np.nonzero(_excess(network, timing))[0])
-    return np.isin(network.aircraft_of, network.aircraft_of[network.flight[stays.enter[hot]]])
+    def solve(self, moves: Floats | None) -> Relief:
+        """With `moves`, then minimise those and then delay, which weighs less in all than one of them."""
+        model, proven = self._model, True
+        for level, count in enumerate(self._counted):
+            if self._strain.shortfalls(self._timing)[level]:
+                proven &= self._minimise(count, _WHOLE, self._clock.part(self._clock.remaining / 2))
+            model.require(count <= self._strain.shortfalls(self._timing)[level], "shortfall")
+        if moves is not None:
+            window, network = model.window, model.network
+            movable = int((window.may_fly & (window.may_cancel | (window.least < window.most)[network.landing])).sum())
+            period, prices = 0.25 / (network.cancelled * max(1, movable)), moves.copy()
+            prices[network.landing] += period * np.arange(network.cancelled + 1)
+            close_enough = period * max(_WHOLE, _SPARE_PERIODS_PER_FLIGHT * movable)
+            self._minimise(model.priced(prices).sum(), close_enough, self._clock)
+        return Relief(self._timing, proven)
 
+    def _counts(self) -> Iterator[Expr]:
+        """An expression for each of the strain's shortfalls."""
+        model, network, (known, pledges) = self._model, self._model.network, self._strain
+        yield self._overload(known)
+        swaps = pledges.swaps
+        broken = model.variables("broken", swaps.size, upper=1, integer=True)
+        swaps.require(model, broken)
+        for marks in swaps:
+            model.require(1 - model.flown(network.flight[marks]) <= broken, "flown")
+        yield broken.sum()
+        bargained = np.flatnonzero(pledges.bargained)
+        yield (1 - model.within(network.landing[bargained], pledges.deadline[bargained])).sum()
+        if (known != network.capacity).any():
+            yield self._overload(network.capacity)
 
-def _least(window: Window, start: Ints, moves: Floats | None, clock: Clock) -> Relief:
-    """Minimise overload. With `moves`, then those and then delay: each weighs less in all than a unit of the last."""
-    network = window.network
-    model = Model(window, capacities=False)
-    cells, load = model.load()
-    over = model.variables("overload", len(cells), upper=len(network.takeoff), integer=True)
-    model.require(load - over <= network.capacity.ravel()[cells], "capacity")
-    model.objective, close_enough = over.sum(), 0.5
-    if moves is not None:
-        movable = int((window.may_fly & (window.may_cancel | (window.least < window.most)[network.landing])).sum())
-        period, prices = 0.25 / (network.cancelled * max(1, movable)), moves.copy()
-        prices[network.landing] += period * np.arange(network.cancelled + 1)
-        model.objective = over.sum() * (moves.max(axis=1).sum() + 2) + model.priced(prices).sum()
-        close_enough = period * max(0.5, _SPARE_PERIODS_PER_FLIGHT * movable)
-    first = np.concatenate([model.encode(start), _excess(network, start).ravel()[cells]], dtype=float)
-    answer = solve_scip(model.compile(), clock, start=first, parameters={"limits/absgap": close_enough})
-    timing = start if answer.solution is None else model.decode(answer.solution)
-    return Relief(timing, answer.objective - answer.bound < 0.9)
+    def _overload(self, capacity: Ints) -> Expr:
+        model = self._model
+        cells, load = model.load(capacity)
+        over = model.variables("overload", len(cells), upper=len(model.network.takeoff), integer=True)
+        model.require(load - over <= capacity.ravel()[cells], "capacity")
+        return over.sum()
+
+    def _minimise(self, objective: Expr, close_enough: float, clock: Clock) -> bool:
+        model = self._model
+        model.objective = objective
+        limits = {"limits/absgap": close_enough}
+        answer = solve_scip(model.compile(), clock, start=model.encode(self._timing), parameters=limits)
+        if answer.solution is not None:
+            found = model.decode(answer.solution)
+            if self._strain.shortfalls(found) <= self._strain.shortfalls(self._timing):
+                self._timing = found
+        return answer.solution is not None and answer.objective - answer.bound < 2 * _WHOLE - 0.1

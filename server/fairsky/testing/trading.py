@@ -72,6 +72,8 @@ def subsets(made: Sequence[Offer]) -> Iterator[tuple[Offer, ...]]:
 
 def least_cost(plan: Plan, executed: Sequence[Offer], pin: Pin = "trajectory") -> float:
     """The least cost of a plan that executes exactly these offers, by brute force. Infinite if there is none."""
+    if any((plan.delays[offer.down_flight] or (0,))[-1] == plan.scenario.max_delay for offer in executed):
+        return math.inf  # such an offer concedes nothing
     limits = _limits(plan.scenario, executed)
 
     def price(flight: Flight, delays: Delays | None) -> float:

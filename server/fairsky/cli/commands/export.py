@@ -36,7 +36,7 @@ def command(
     For a scenario alone it is the program of `plan`. With a plan and offers it is that of `trade`.
     """
     from fairsky.files.model import check_model_file
-    from fairsky.stages.trade import trading_program
+    from fairsky.stages.formulate import formulate_trading
 
     check_model_file(out)
     if plan_file is None:
@@ -47,7 +47,7 @@ def command(
     else:
         _refuse(set(choices), "does not apply to trading")
         plan = fairsky.load_plan(plan_file, fairsky.load(scenario))
-        program = trading_program(plan, fairsky.load_offers(offers, plan), model, objective)
+        program = formulate_trading(plan, fairsky.load_offers(offers, plan), model, objective)
     fairsky.save_model(program, out)
     click.echo(f"Wrote {out}: {program.width:,} variables and {program.height:,} rows")
 

@@ -1,7 +1,10 @@
 """The rules of a plan, checked flight by flight by code that shares nothing with the model."""
 
 from collections.abc import Collection, Iterator
+from datetime import timedelta
 
+from fairsky.domain.audit.past import past_uses
+from fairsky.domain.audit.promises import promise_violations
 from fairsky.domain.day.capacity import Cell
 from fairsky.domain.day.flight import Flight
 from fairsky.domain.day.scenario import Scenario
@@ -21,9 +24,14 @@ def violations(plan: Plan, changed: Collection[str] | None = None) -> list[str]:
 
 def audit(plan: Plan, changed: Collection[str] | None = None) -> Plan:
     """Return the plan if it breaks no rule, and raise `AuditError` if it does."""
-    if found := violations(plan, changed):
-        raise AuditError("the plan failed its audit and was withheld:\n" + "\n".join(found[:20]))
+    withhold(violations(plan, changed))
     return plan
+
+
+def withhold(found: list[str]) -> None:
+    """Raise `AuditError` with the first of a new plan's violations, if it has any."""
+    if found:
+        raise AuditError("the plan failed its audit and was withheld:\n" + "\n".join(found[:20]))
 
 
 def flight_violations(plan: Plan, changed: Collection[str] | None = None) -> list[str]:
@@ -35,11 +43,33 @@ def flight_violations(plan: Plan, changed: Collection[str] | None = None) -> lis
         names = list(scenario.by_name)
     else:
         names = sorted({*changed, *(scenario.onward[name] for name in changed if name in scenario.onward)})
-    return [found for name in names for found in _broken_rules(plan, scenario.by_name[name])]
+    found = [found for name in names for found in _broken_rules(plan, scenario.by_name[name])]
+    return found or promise_violations(plan, names)
 
 
 def overloads(plan: Plan, changed: Collection[str] | None = None) -> dict[Cell, int]:
-    """By how many flights each overloaded cell passes its capacity, among the cells that `changed` flights use."""
+    """By how many flights each overloaded cell passes its capacity, among the cells that `changed` flights use.
+
+    What has already happened in a cell is no fault of the plan, but it leaves no room for others.
+    """
+    over = _excess(plan, changed)
+    past = past_uses(plan, over)
+    left = {cell: min(excess, plan.load[cell] - len(past.get(cell, ()))) for cell, excess in over.items()}
+    return {cell: excess for cell, excess in left.items() if excess}
+
+
+def past_overloads(plan: Plan, changed: Collection[str] | None = None) -> dict[Cell, int]:
+    """The overloads that have already happened. A use from before a closure began does not count against it."""
+    scenario = plan.scenario
+    over = {}
+    for cell, times in past_uses(plan, _excess(plan, changed) if plan.settings.program.now else {}).items():
+        if minutes := scenario.capacities.onsets.get(cell):
+            times = [time for time in times if time >= scenario.time(cell[1]) + timedelta(minutes=minutes)]
+        over[cell] = len(times) - (scenario.capacities.at(*cell) or 0)
+    return {cell: excess for cell, excess in over.items() if excess > 0}
+
+
+def _excess(plan: Plan, changed: Collection[str] | None) -> dict[Cell, int]:
     scenario, load, rates_of = plan.scenario, plan.load, plan.scenario.capacities.rates
     if changed is not None:
         flown = [(scenario.by_name[name], delays) for name in changed if (delays := plan.delays[name])]

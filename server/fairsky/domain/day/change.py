@@ -3,7 +3,7 @@
 import copy
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Literal, get_args
 
 from fairsky.domain.day.flight import Flight
@@ -11,7 +11,13 @@ from fairsky.domain.day.scenario import Scenario
 from fairsky.domain.errors import Fault, InputError, suggestion
 from fairsky.domain.frozen import FrozenDict
 
-Action = Literal["cancel", "cancel-leg", "earliest"]
+Action = Literal["cancel", "cancel-leg", "earliest", "departed", "landed", "waiting", "reinstate"]
+ACTUAL: tuple[Action, ...] = ("departed", "landed", "waiting")
+"""The actions that say what really happened."""
+TIMED: tuple[Action, ...] = ("earliest", *ACTUAL)
+"""The actions that need a time."""
+_FARTHEST = timedelta(days=1)
+"""An actual time farther than this from the schedule belongs to another day's flight."""
 
 
 class OwnershipError(InputError):
@@ -24,10 +30,10 @@ class UnflyableError(InputError):
 
 @dataclass(frozen=True)
 class Change:
-    """A cancellation, or the earliest `time` at which a flight can land.
+    """A cancellation, the earliest `time` at which a flight can land, or what it really did at that time.
 
-    `cancel` takes the aircraft's later legs too. After `cancel-leg` another aircraft flies them. `file` and `row` say
-    where the change was read, for messages.
+    `cancel` takes the aircraft's later legs too. After `cancel-leg` another aircraft flies them. `reinstate` undoes
+    either. `waiting` says that the flight is still on the ground. `file` and `row` say where the change was read.
     """
 
     flight: str
@@ -45,11 +51,15 @@ class Change:
         if self.flight not in scenario.by_name:
             yield self.fault(unknown_flight(scenario, self.flight))
         if self.action not in get_args(Action):
-            yield self.fault(f"must be cancel, cancel-leg or earliest, not {self.action!r}", "action")
-        elif self.action == "earliest" and self.time is None:
-            yield self.fault(f"the earliest time of {self.flight} is missing", "time")
+            yield self.fault(f"must be one of {', '.join(get_args(Action))}, not {self.action!r}", "action")
+        elif self.action in TIMED and self.time is None:
+            yield self.fault(f"the {self.action} time of {self.flight} is missing", "time")
         elif self.time is not None and self.time.tzinfo is None:
             yield self.fault("needs a time zone", "time")
+        elif self.time and self.action in ACTUAL and (flight := scenario.by_name.get(self.flight)):
+            due = flight.arrival if self.action == "landed" else flight.departure
+            if abs(self.time - due) > _FARTHEST:
+                yield self.fault(f"is more than a day from the schedule of {self.flight}; check the date", "time")
 
 
 def unknown_flight(scenario: Scenario, name: str) -> str:

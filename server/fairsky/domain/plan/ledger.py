@@ -1,4 +1,4 @@
-"""Who owns which arrival slot."""
+"""Who owns which slot."""
 
 from collections import Counter, defaultdict
 from collections.abc import Container, Iterable, Iterator, Mapping
@@ -7,15 +7,21 @@ from functools import cache, cached_property
 from itertools import count
 from operator import attrgetter
 from string import ascii_uppercase
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from fairsky.domain.day.capacity import Cell, Resource
 from fairsky.domain.day.scenario import Delays, Scenario
 from fairsky.domain.frozen import FrozenDict, fields_only, freeze
 
+Side = Literal["arrival", "departure"]
+END: dict[Side, int] = {"arrival": -1, "departure": 0}
+"""The mark of a flight that takes a slot on each side of an airport."""
+RESERVE = "(reserve)"
+"""The owner of the slots that are kept for pop-up flights."""
+
 
 class Slot(NamedTuple):
-    """One unit of an airport's arrival capacity in one period. It is open while it has no flight."""
+    """One unit of an airport's arrival or departure capacity in one period. It is open while it has no flight."""
 
     name: str
     airport: str
@@ -25,14 +31,19 @@ class Slot(NamedTuple):
     held: bool = False
 
     @property
+    def side(self) -> Side:
+        """Whether the slot is for a landing, or, as in `ORD.D221915A`, for a take-off."""
+        return "departure" if self.name.startswith(".D", len(self.airport)) else "arrival"
+
+    @property
     def cell(self) -> Cell:
         """The capacity that this slot is a unit of."""
-        return Resource(self.airport, "arrival"), self.period
+        return Resource(self.airport, self.side), self.period
 
 
 @dataclass(frozen=True, repr=False)
 class Ledger:
-    """Every slot that has been dealt, by name. Capacity that was never dealt is free, and has no entry."""
+    """Every slot of one side that has been dealt, by name. Capacity that was never dealt is free, and has no entry."""
 
     slots: Mapping[str, Slot] = field(default_factory=dict)
 
@@ -56,6 +67,11 @@ class Ledger:
         """How many open slots are held back in each cell. Any other cell reads 0."""
         return Counter(slot.cell for slot in self.open.values() if slot.held)
 
+    @cached_property
+    def reserved(self) -> Mapping[Cell, int]:
+        """How many open slots are kept for pop-up flights in each cell. Any other cell reads 0."""
+        return Counter(slot.cell for slot in self.open.values() if slot.owner == RESERVE)
+
     def updated(self, slots: Iterable[Slot]) -> "Ledger":
         """This ledger with `slots` added, or put in the place of their namesakes."""
         new = {slot.name: slot for slot in slots}
@@ -69,36 +85,35 @@ class Ledger:
         vars(ledger).update(by_flight=FrozenDict(by_flight), open=FrozenDict(vacant))  # cheaper than indexing anew
         return ledger
 
-    def following(self, scenario: Scenario, delays: Mapping[str, Delays | None]) -> "Ledger":
-        """The ledger once flights land as `delays` say. From an empty ledger, this is Stage I's deal.
+    def following(self, scenario: Scenario, delays: Mapping[str, Delays | None], side: Side = "arrival") -> "Ledger":
+        """The ledger once flights fly as `delays` say. From an empty ledger, this is Stage I's deal.
 
         A flight that stays in its period keeps its slot. The others, in scheduled order, take an open slot of their
         own airline, else free capacity, else any open slot, a held one last. A slot that is left stays its owner's for
-        as long as the capacity holds it.
+        as long as the capacity holds it. Every landing has a slot, and a take-off has one where it is limited.
         """
-        landings: dict[str, tuple[str, int]] = {
-            flight.name: (flight.destination, scenario.marks[flight.name][-1] + delay[-1])
-            for flight in scenario.flights
-            if (delay := delays[flight.name])
-        }
+        places = _places(scenario, delays, side)
         slots = dict(self.slots)
         waiting, vacant = defaultdict(list), defaultdict(list)
         for slot in self.slots.values():
-            if slot.flight and landings.get(slot.flight) == (slot.airport, slot.period):
-                del landings[slot.flight]
+            if slot.flight and places.get(slot.flight) == (slot.airport, slot.period):
+                del places[slot.flight]
             else:
                 slots[slot.name] = slot._replace(flight=None)
                 vacant[slot.airport, slot.period].append(slots[slot.name])
-        for flight in sorted(map(scenario.by_name.__getitem__, landings), key=attrgetter("arrival", "name")):
-            waiting[landings[flight.name]].append(flight)
+        for flight in sorted(map(scenario.by_name.__getitem__, places), key=attrgetter(side, "name")):
+            waiting[places[flight.name]].append(flight)
         dealt: dict[tuple[str, int], int] = defaultdict(int)
         for slot in slots.values():
             dealt[slot.airport, slot.period] += 1
 
         for place in dict.fromkeys([*waiting, *vacant]):
             airport, period = place
-            capacity = scenario.capacities.at(Resource(airport, "arrival"), period)
-            unused = sorted(vacant[place], key=lambda slot: slot.held)
+            cell = Resource(airport, side), period
+            capacity = scenario.capacities.at(*cell)
+            if capacity is None and side == "departure":
+                capacity = 0  # it is no longer limited, so it has no slots
+            unused = sorted(vacant[place], key=lambda slot: (slot.held, slot.owner == RESERVE))
             strangers = []
             for flight in waiting[place]:
                 if own := next((slot for slot in unused if slot.owner == flight.airline and not slot.held), None):
@@ -106,7 +121,7 @@ class Ledger:
                     slots[own.name] = own._replace(flight=flight.name)
                 else:
                     strangers.append(flight)
-            fresh = fresh_names(scenario, airport, period, slots)
+            fresh = fresh_names(scenario, cell, slots)
             for flight in strangers:
                 if unused and capacity is not None and dealt[place] >= capacity:
                     name = unused.pop(0).name
@@ -119,10 +134,22 @@ class Ledger:
         return Ledger(slots)
 
 
-def fresh_names(scenario: Scenario, airport: str, period: int, taken: Container[str]) -> Iterator[str]:
-    """The slot names of a period that are not `taken`: airport, then day, hour and minute, then letters."""
-    time = scenario.time(period)
-    stem = f"{airport}.{time.day:02}{time.hour:02}{time.minute:02}"
+def _places(scenario: Scenario, delays: Mapping[str, Delays | None], side: Side) -> dict[str, tuple[str, int]]:
+    """The airport and period of each flight that needs a slot."""
+    marks, capacities = scenario.marks, scenario.capacities
+    if side == "arrival":
+        return {f.name: (f.destination, marks[f.name][-1] + d[-1]) for f in scenario.flights if (d := delays[f.name])}
+    airports = {name for name, kind in capacities.rates if kind == side}
+    leaving = [flight for flight in scenario.flights if flight.origin in airports]
+    places = {f.name: (f.origin, marks[f.name][0] + d[0]) for f in leaving if (d := delays[f.name])}
+    limited = {place for place in set(places.values()) if capacities.at(Resource(place[0], side), place[1]) is not None}
+    return {name: place for name, place in places.items() if place in limited}
+
+
+def fresh_names(scenario: Scenario, cell: Cell, taken: Container[str]) -> Iterator[str]:
+    """The slot names of a cell that are not `taken`: airport, D for a take-off, day, hour and minute, then letters."""
+    (airport, side), time = cell[0], scenario.time(cell[1])
+    stem = f"{airport}.{'D' if side == 'departure' else ''}{time.day:02}{time.hour:02}{time.minute:02}"
     return (name for index in count() if (name := stem + slot_letters(index)) not in taken)
 
 

@@ -13,10 +13,14 @@ from fairsky.domain.frozen import freeze
 
 @dataclass(frozen=True)
 class Scope:
-    """Where order counts: landings at `airports` (None for all of them), and entries into `sectors`."""
+    """Where order counts: landings at `airports` (None for all of them), and entries into `sectors`.
+
+    In a later stage the `excused` flights stand in no queue: their place is no longer the planner's choice.
+    """
 
     airports: tuple[str, ...] | None = None
     sectors: tuple[str, ...] = ()
+    excused: frozenset[str] = field(default=frozenset(), repr=False)
 
     @classmethod
     def choose(
@@ -73,7 +77,8 @@ class Settings:
 
     def to_dict(self) -> dict[str, Any]:
         """The settings as values that JSON can hold."""
-        return asdict(self) | {"program": self.program.to_dict()}
+        scope = {"airports": self.scope.airports, "sectors": self.scope.sectors}
+        return asdict(self) | {"scope": scope, "program": self.program.to_dict()}
 
     @classmethod
     def from_dict(cls, plain: Mapping[str, Any]) -> "Settings":

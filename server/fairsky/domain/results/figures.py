@@ -38,7 +38,7 @@ def landings(plan: Plan, scope: Scope) -> list[list[Passage]]:
     """The queue of flown flights at each airport of the scope."""
     queues, marks, passage = defaultdict(list), plan.scenario.marks, cache(Passage)
     for flight in plan.scenario.flights:
-        if delays := plan.delays[flight.name]:
+        if (delays := plan.delays[flight.name]) and flight.name not in scope.excused:
             due = marks[flight.name][-1]
             queues[flight.destination].append(passage(due, due + delays[-1], flight.airline))
     return [queues[airport] for airport in (queues if scope.airports is None else scope.airports)]
@@ -50,7 +50,7 @@ def entries(plan: Plan, scope: Scope) -> list[list[Passage]]:
     for flight in plan.scenario.flights if queues else ():
         marks, delays = plan.scenario.marks[flight.name], plan.delays[flight.name] or ()
         for (sector, _), due, delay in zip(flight.route, marks, delays, strict=False):
-            if sector in queues:
+            if sector in queues and flight.name not in scope.excused:
                 queues[sector].append(Passage(due, due + delay, flight.airline))
     return list(queues.values())
 

@@ -27,17 +27,24 @@ def reason(plan: Plan, flight: Flight) -> str:
     if least >= (delays[-1] if delays else plan.scenario.max_delay + 1):
         return f"late inbound aircraft {flight.previous}" if ready == least else "earliest time reported by the airline"
     if cell := binding_cell(plan, flight, least):
-        held = ", with a slot that its owner holds open" if plan.ledger.held[cell] else ""
-        return f"{describe_cell(plan.scenario, cell)} is full{held}"
+        held = ", with a slot that its owner holds open" if plan.ledger.held[cell] + plan.departures.held[cell] else ""
+        kept = ", with a slot that is kept for pop-up flights" if plan.ledger.reserved[cell] else ""
+        return f"{describe_cell(plan.scenario, cell)} is full{held or kept}"
     if flight.name in plan.settings.program.frozen:
         return "frozen by the authority"
     if not delays and (now := plan.settings.program.now) and flight.departure < now:
         return "no slot came free in time"
     if plan.has_left(flight.name):
         return "had left before an earlier slot came free"
+    if any(swap.second == flight.name for swap in plan.promises.swaps):
+        return "order kept for its airline's substitution"
     if any(plan.settings.fairness.values()):
         return "order kept for fairness"
-    return "no earlier slot was free when the flight was placed" if delays else "cancelling costs less than the delay"
+    return (
+        "an earlier slot is open: none was free when the flight was placed"
+        if delays
+        else "cancelling costs less than the delay"
+    )
 
 
 def binding_cell(plan: Plan, flight: Flight, least: int = 0) -> Cell | None:
@@ -53,11 +60,11 @@ def binding_cell(plan: Plan, flight: Flight, least: int = 0) -> Cell | None:
         """From landing back to take-off."""
         for cell in reversed(scenario.cells(flight, trial)):
             capacity = None if cell in own else scenario.capacities.at(*cell)
-            if capacity is not None and plan.load.get(cell, 0) + plan.ledger.held.get(cell, 0) >= capacity:
+            if capacity is not None and plan.load.get(cell, 0) + _withheld(plan, cell) >= capacity:
                 yield cell
 
     if delays:
-        return next((cell for trial in _earlier(delays, least) for cell in full(trial)), None)
+        return next(full(tuple(min(delay, delays[-1] - 1) for delay in delays)), None)
     marks = len(scenario.marks[flight.name])
     options = [dict(full((delay,) * marks)) for delay in range(least, scenario.max_delay + 1)]
     for resource, _ in Counter(resource for option in options for resource in option).most_common(1):
@@ -65,7 +72,5 @@ def binding_cell(plan: Plan, flight: Flight, least: int = 0) -> Cell | None:
     return None
 
 
-def _earlier(delays: Delays, least: int) -> Iterator[Delays]:
-    """Trajectories that land earlier, nearest first."""
-    for landing in range(delays[-1] - 1, least - 1, -1):
-        yield tuple(min(delay, landing) for delay in delays)
+def _withheld(plan: Plan, cell: Cell) -> int:
+    return plan.ledger.held.get(cell, 0) + plan.departures.held.get(cell, 0) + plan.ledger.reserved.get(cell, 0)

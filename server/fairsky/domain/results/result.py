@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple, overload
 from fairsky.domain.errors import InternalError
 from fairsky.domain.frozen import freeze
 from fairsky.domain.plan.plan import Plan
+from fairsky.domain.plan.promises import Actual
 from fairsky.domain.results.figures import airline_figures, figures
 from fairsky.domain.results.reasons import reason
 
@@ -109,10 +110,17 @@ class Result:
 
 
 def plan_sheet(plan: Plan) -> Sheet:
-    """The table of `plan.csv`."""
+    """The table of `plan.csv`. It has columns for departure slots and actual times where the plan has any."""
     columns = ["flight", "status", "ground_delay_minutes", "arrival_delay_minutes", "sector_delay_minutes"]
     columns += ["airline", "origin", "destination", "controlled_departure", "controlled_arrival", "slot", "reason"]
-    return Sheet(columns, list(_plan_rows(plan)))
+    rows = list(_plan_rows(plan))
+    if slots := plan.departures.by_flight:
+        columns += ["departure_slot"]
+        rows = [(*row, slots[row[0]].name if row[0] in slots else "") for row in rows]
+    if actuals := plan.promises.actuals:
+        columns += ["actual_departure", "actual_arrival"]
+        rows = [(*row, *actuals.get(row[0], Actual())[:2]) for row in rows]
+    return Sheet(columns, rows)
 
 
 def _plan_rows(plan: Plan) -> Iterator[tuple[Any, ...]]:

@@ -14,6 +14,7 @@ from fairsky.domain.day.weather import Weather
 from fairsky.domain.errors import AuditError, Fault, InputError, InputWarning
 from fairsky.domain.plan.plan import Plan
 from fairsky.domain.plan.settings import Settings
+from fairsky.domain.plan.stored import promises_from_data, promises_to_data
 from fairsky.domain.results.policy import Branch, Policy, PolicyKind, audit_tree
 from fairsky.domain.results.result import Sheet
 from fairsky.files.day.capacities import write_capacities
@@ -22,7 +23,8 @@ from fairsky.files.folder import staged_folder, write_json
 from fairsky.files.plan.delays import write_plan
 from fairsky.files.table.table import write_table
 
-_FORMAT = 1
+_FORMAT = 2
+"""Format 1 had no promises."""
 _PLAIN = ("kind", "status", "objective", "bound", "seconds")
 
 
@@ -104,6 +106,7 @@ def _plan_to_data(plan: Plan, scenario: Scenario) -> dict[str, Any]:
         "delays": {name: delays and list(delays) for name, delays in plan.delays.items() if not delays or delays[-1]},
         "settings": plan.settings.to_dict(),
         "cancelled_by": dict(plan.cancelled_by),
+        "promises": promises_to_data(plan.promises),
         "rates": [[*resource, [list(rate) for rate in ours.get(resource, ())]] for resource in changed],
     }
 
@@ -115,4 +118,5 @@ def _plan_from_data(data: Mapping[str, Any], scenario: Scenario) -> Plan:
     on_time = {name: (0,) * len(marks) for name, marks in scenario.marks.items()}
     late = {name: tuple(map(int, delays)) if delays else None for name, delays in data["delays"].items()}
     plan = Plan(scenario.with_capacities(capacities), on_time | late, Settings.from_dict(data["settings"]))
-    return replace(plan, cancelled_by=data["cancelled_by"]).with_slots()
+    promises = promises_from_data(data.get("promises", {}))
+    return replace(plan, cancelled_by=data["cancelled_by"], promises=promises).with_slots()

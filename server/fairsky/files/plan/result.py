@@ -15,13 +15,17 @@ from fairsky.domain.errors import Fault, InputError, InputWarning
 from fairsky.domain.plan.ledger import Ledger, Slot
 from fairsky.domain.plan.plan import Plan
 from fairsky.domain.plan.settings import Settings
+from fairsky.domain.plan.situation import as_amended
+from fairsky.domain.plan.stored import promises_from_data, promises_to_data
 from fairsky.domain.results.result import Result
 from fairsky.files.day.scenario import load_stored, write_scenario
 from fairsky.files.folder import staged_folder, write_json
 from fairsky.files.plan.delays import read_delays, write_plan
 from fairsky.files.table.table import Row, read_table, write_table
 
-FORMAT = 1
+FORMAT = 2
+"""Format 1 had no promises."""
+_LEDGERS = {"ledger": "slots.csv", "departures": "departure_slots.csv"}
 _SLOT = ("slot", "airport", "time", "owner", "flight", "held")
 
 
@@ -37,14 +41,11 @@ def write_result(result: Result, folder: Path) -> dict[str, Any]:
     folder.mkdir(parents=True, exist_ok=True)
     write_plan(plan, folder / "plan.csv")
     write_scenario(plan.scenario, folder / "scenario")
-    time = cache(plan.scenario.time)
-    slots = [
-        (slot.name, slot.airport, time(slot.period), slot.owner, slot.flight, "yes" if slot.held else "")
-        for slot in sorted(plan.ledger.slots.values(), key=attrgetter("airport", "period", "name"))
-    ]
-    write_table(folder / "slots.csv", _SLOT, slots)
+    for field, name in _LEDGERS.items():
+        if (ledger := getattr(plan, field)).slots or field == "ledger":
+            _write_ledger(ledger, plan.scenario, folder / name)
     state = {"settings": plan.settings.to_dict(), "cancelled_by": plan.cancelled_by, "notes": plan.notes}
-    write_json(folder / "state.json", {"format": FORMAT, **state})
+    write_json(folder / "state.json", {"format": FORMAT, **state, "promises": promises_to_data(plan.promises)})
     for name, sheet in result.sheets.items():
         write_table(folder / f"{name}.csv", *sheet)
     summary = result.summary()
@@ -86,18 +87,39 @@ def _read_ours(path: Path, scenario: Scenario | None) -> Plan:
     if scenario is not None:
         if (scenario.start, scenario.period_minutes) != (kept.start, kept.period_minutes):
             raise InputError(Fault("was made for a scenario with another start or period length", str(path)))
-        amended = scenario.amended_like(kept, state["cancelled_by"], connections=state["settings"].connections)
-        kept = amended.with_capacities(scenario.capacities.lowest(kept.capacities))
+        stored = Plan(kept, {}, **state)
+        kept = as_amended(scenario, stored).with_capacities(scenario.capacities.lowest(kept.capacities))
+        if hedge := stored.promises.hedge:
+            known = scenario.capacities.lowest(stored.known_scenario.capacities)
+            state["promises"] = replace(stored.promises, hedge=hedge.knowing(known))
+    ledgers: dict[str, Any] = {
+        field: _read_ledger(path.with_name(name), kept)
+        for field, name in _LEDGERS.items()
+        if field == "ledger" or path.with_name(name).exists()
+    }
+    state["promises"] = state["promises"].among(kept.by_name)
+    return Plan(kept, read_delays(path, kept), **ledgers, **state)
 
+
+def _write_ledger(ledger: Ledger, scenario: Scenario, path: Path) -> None:
+    time = cache(scenario.time)
+    slots = [
+        (slot.name, slot.airport, time(slot.period), slot.owner, slot.flight, "yes" if slot.held else "")
+        for slot in sorted(ledger.slots.values(), key=attrgetter("airport", "period", "name"))
+    ]
+    write_table(path, _SLOT, slots)
+
+
+def _read_ledger(path: Path, scenario: Scenario) -> Ledger:
     def slot(row: Row) -> Slot:
-        period = kept.period(row.time("time"))
+        period = scenario.period(row.time("time"))
         owner, flight = row.text("owner"), row.get("flight") or None
         return Slot(row.text("slot"), row.text("airport"), period, owner, flight, bool(row.get("held")))
 
-    table = read_table(path.with_name("slots.csv"), _SLOT)
+    table = read_table(path, _SLOT)
     ledger = Ledger().updated(parsed for _, parsed in table.parse(slot))
     table.finish()
-    return replace(Plan(kept, read_delays(path, kept), ledger=ledger), **state)
+    return ledger
 
 
 def _read_state(path: Path) -> dict[str, Any]:
@@ -109,6 +131,7 @@ def _read_state(path: Path) -> dict[str, Any]:
             "settings": Settings.from_dict(state["settings"]),
             "cancelled_by": dict(state["cancelled_by"]),
             "notes": dict(state["notes"]),
+            "promises": promises_from_data(state["promises"] if state["format"] > 1 else {}),
         }
     except (OSError, ValueError, KeyError, TypeError, AttributeError) as error:
         raise InputError(Fault(f"is damaged: {error!r}", str(path))) from None

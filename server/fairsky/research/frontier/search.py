@@ -16,7 +16,7 @@ from fairsky.research.batch import plan_each, time_each
 from fairsky.research.frontier.curve import Frontier, Point, non_dominated
 from fairsky.research.frontier.weights import best_at, next_scale, next_weights
 from fairsky.solve.clock import Clock, OnProgress, Progress, ShouldStop
-from fairsky.stages.allocate import plan
+from fairsky.stages.plan import plan
 
 _PLANNED_STEPS, _MOST_STEPS = 5, 14
 

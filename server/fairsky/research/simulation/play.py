@@ -19,8 +19,8 @@ from fairsky.research.simulation.protract import protract
 from fairsky.research.simulation.scores import Simulation, Strategy, Trial
 from fairsky.solve.clock import Clock, ShouldStop
 from fairsky.stages.adapt import MOST_BRANCHES, adapt
-from fairsky.stages.allocate import plan
 from fairsky.stages.observe import observe
+from fairsky.stages.plan import plan
 
 STRATEGIES: tuple[Strategy, ...] = get_args(Strategy)
 _CUT_SHORT = ("time-limit", "interrupted")

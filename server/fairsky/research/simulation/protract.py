@@ -9,7 +9,8 @@ from fairsky.domain.day.capacity import Capacities, Rate
 from fairsky.domain.day.program import Program
 from fairsky.domain.day.weather import differences
 from fairsky.domain.plan.plan import Plan
-from fairsky.model.network import Network
+from fairsky.domain.plan.settings import Settings
+from fairsky.domain.plan.situation import Situation
 from fairsky.solve.clock import Clock
 from fairsky.solve.engine import solve
 from fairsky.solve.problem import Problem
@@ -31,9 +32,10 @@ def protract(plan: Plan, actual: Capacities, clock: Clock, gap: float) -> Plan:
 
 def _pushed(plan: Plan, period: int, clock: Clock, gap: float) -> Plan:
     """The cheapest plan that fits from `period` on, as far as one can, with no flight earlier than before."""
-    network = Network(plan.scenario)
-    cancelled = [name for name, delays in plan.delays.items() if delays is None]
-    framed = frame(network, Program(now=plan.scenario.time(period)), plan.delays, cancelled, clock, 0)
-    window, floor = framed.roomy(), np.minimum(network.timing(plan.delays), framed.start)
+    cancelled = {name: "the plan" for name, delays in plan.delays.items() if delays is None}
+    settings = Settings(program=Program(now=plan.scenario.time(period)))
+    framed = frame(Situation(Plan(plan.scenario, plan.delays, settings, cancelled_by=cancelled)), clock, 0)
+    window, network = framed.window, framed.window.network
+    floor = np.minimum(network.timing(plan.delays), framed.start)
     window = replace(window, least=np.clip(floor, window.least, window.most))
     return Plan(plan.scenario, network.delays(solve(Problem(window), clock, gap=gap, starts=[framed.start]).timing))

@@ -14,7 +14,9 @@ from fairsky.plugins.terms import fairness_terms
 from fairsky.research.frontier.search import fairest_within
 from fairsky.research.study.settings import Setting, expand, measures, tidy
 from fairsky.solve.clock import ShouldStop
-from fairsky.stages.allocate import plan, rbs, restricted
+from fairsky.stages.plan import plan
+from fairsky.stages.rbs import rbs
+from fairsky.steps.situation import restricted
 
 _POLL_SECONDS = 0.1
 

@@ -13,13 +13,14 @@ from itertools import compress
 from operator import is_not
 from typing import Any, NamedTuple, cast
 
-from fairsky.domain.day.capacity import Capacities, Kind, Rate, Resource
+from fairsky.domain.day.capacity import Capacities, Cell, Kind, Rate, Resource
 from fairsky.domain.day.flight import Flight
 from fairsky.domain.day.flow import Flow
 from fairsky.domain.day.scenario import Scenario
 from fairsky.domain.plan.ledger import Ledger, Slot
 from fairsky.domain.plan.plan import Plan
 from fairsky.domain.plan.settings import Settings
+from fairsky.domain.plan.stored import promises_from_data, promises_to_data
 
 Delta = dict[str, Any]
 _NUMBERS = ("period_minutes", "max_delay_minutes", "airborne_cost", "epsilon", "cancellation_cost", "description")
@@ -62,6 +63,14 @@ def _flight(name: str, row: list[Any]) -> Flight:
     )
 
 
+def _slot_row(slot: Slot) -> list[Any]:
+    return [slot.airport, slot.period, slot.owner, slot.flight, slot.held]
+
+
+def _slot(name: str, row: list[Any]) -> Slot:
+    return Slot(name, *row)
+
+
 _TABLES = {
     "flights": _Table(lambda plan: plan.scenario.by_name, _flight_row, _flight),
     "capacities": _Table(
@@ -69,11 +78,10 @@ _TABLES = {
         read=lambda _, rows: tuple(Rate(*row) for row in rows),
     ),
     "delays": _Table(lambda plan: plan.delays, lambda delays: delays or [], lambda _, row: tuple(row) or None),
-    "slots": _Table(
-        lambda plan: plan.ledger.slots,
-        lambda slot: [slot.airport, slot.period, slot.owner, slot.flight, slot.held],
-        lambda name, row: Slot(name, *row),
-    ),
+    "slots": _Table(lambda plan: plan.ledger.slots, _slot_row, _slot),
+    "departure_slots": _Table(lambda plan: plan.departures.slots, _slot_row, _slot),
+    "promises": _Table(lambda plan: promises_to_data(plan.promises)),
+    "onsets": _Table(lambda plan: {f"{cell[0]}@{cell[1]}": at for cell, at in plan.scenario.capacities.onsets.items()}),
     "cancelled_by": _Table(lambda plan: plan.cancelled_by),
     "notes": _Table(lambda plan: plan.notes),
 }
@@ -119,10 +127,15 @@ def replay(plan: Plan | None, deltas: Iterable[Delta]) -> Plan:
     rebuilt = not plan or "scenario" in wholes or "flights" in tables
     wholes = (_wholes(plan) if plan else {}) | wholes
     scenario = plan.scenario if plan and not rebuilt else _scenario(wholes["scenario"], table("flights").values())
-    if rebuilt or "capacities" in tables:
-        scenario = scenario.with_capacities(Capacities({_resource(k): v for k, v in table("capacities").items()}))
+    if rebuilt or "capacities" in tables or "onsets" in tables:
+        rates = {_resource(key): rates for key, rates in table("capacities").items()}
+        scenario = scenario.with_capacities(Capacities(rates, {_cell(key): at for key, at in table("onsets").items()}))
     settings = Settings.from_dict(wholes["settings"])
-    return Plan(scenario, table("delays"), settings, Ledger(table("slots")), table("cancelled_by"), table("notes"))
+    return Plan(
+        *(scenario, table("delays"), settings, Ledger(table("slots")), table("cancelled_by"), table("notes")),
+        promises=promises_from_data(table("promises")),
+        departures=Ledger(table("departure_slots")),
+    )
 
 
 def _changed_rows(earlier: Mapping[str, Any], later: Mapping[str, Any], write: Callable[[Any], Any]) -> dict[str, Any]:
@@ -153,6 +166,11 @@ def _update(table: dict[str, Any], rows: Mapping[str, Any], read: Callable[[str,
 def _scenario(settings: Mapping[str, Any], flights: Iterable[Flight]) -> Scenario:
     start, flows = datetime.fromisoformat(settings["start"]), tuple(Flow(*row) for row in settings.get("flows", ()))
     return Scenario(**{**settings, "start": start, "flights": tuple(flights), "flows": flows})
+
+
+def _cell(text: str) -> Cell:
+    resource, _, period = text.rpartition("@")
+    return _resource(resource), int(period)
 
 
 def _resource(text: str) -> Resource:

@@ -1,17 +1,18 @@
 """The offers on a plan as arrays, and the room that they leave each flight."""
 
+import copy
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import timedelta
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from fairsky.domain.plan.offer import Offer, Pin
-from fairsky.domain.plan.plan import Plan
+from fairsky.domain.plan.plan import Plan, held_slots, soonest_delay
 from fairsky.model.arrays import Flags, Ints
 from fairsky.model.network import Network
+from fairsky.model.precedence import NO_PRECEDENCES, Precedences
 from fairsky.model.window import Window
 from fairsky.plugins.trading import Market
 
@@ -37,11 +38,22 @@ class Part(NamedTuple):
 
 
 class Book:
-    """Per offer: its `down` and `up` flights, and the most arrival delay that it allows each. `base` is the plan."""
+    """Per offer: its `down` and `up` flights, and the most arrival delay that it allows each. `base` is the plan.
 
-    def __init__(self, plan: Plan, offers: Sequence[Offer], pin: Pin = "trajectory") -> None:
-        self.network = network = _network_without_held_slots(plan)
+    The `precedences` hold, but for those that an executed offer `overrides`.
+    """
+
+    def __init__(
+        self,
+        plan: Plan,
+        offers: Sequence[Offer],
+        pin: Pin = "trajectory",
+        network: Network | None = None,
+        precedences: Precedences = NO_PRECEDENCES,
+    ) -> None:
+        self.network = network = _without_held_slots(network or Network(plan.scenario), plan)
         self.plan, self.offers, self.base = plan, offers, network.timing(plan.delays)
+        self.precedences = precedences
         self.down = network.numbers(offer.down_flight for offer in offers)
         self.up = network.numbers(offer.up_flight for offer in offers)
         due, period = network.due[network.landing], plan.scenario.period
@@ -55,7 +67,11 @@ class Book:
         """The flights that keep only their landing when they are in no executed offer."""
         self._soonest = np.minimum(self.base, np.maximum(network.least_delay, _wait_until_now(plan))[network.flight])
         everything = Part(self.untraded, np.ones_like(self._movable), ~self.untraded.executed)
-        self.whole = everything._replace(offers=self.narrowed(everything)[1])
+        self.concedes: Flags = self._movable[self.down] & (
+            self.base[network.landing[self.down]] < network.cancelled - 1
+        )
+        """The offers whose down flight can land later than it does. Any other gives nothing up, and is no trade."""
+        self.whole = everything._replace(offers=self.narrowed(everything._replace(offers=self.concedes))[1])
         """Every deal. Its `offers` leave out those that the schedule, a freeze or a connection rules out."""
 
     @cached_property
@@ -66,6 +82,17 @@ class Book:
     def involved(self, offers: Flags) -> Flags:
         """The flights that are in some of the offers."""
         return np.bincount(np.append(self.down[offers], self.up[offers]), minlength=len(self._movable)) > 0
+
+    def overrides(self) -> tuple[Ints, Ints]:
+        """Pairs of a precedence and an offer whose own limits put one of its flights past the other."""
+        network, at = self.network, self.network.due + self.base
+        first, second = (marks[:, None] for marks in self.precedences)
+        down, up = network.landing[self.down], network.landing[self.up]
+        later = (network.flight[first] == self.down) & (at[first] + self.down_delay - self.base[down] > at[second])
+        earlier = (network.flight[second] == self.up) & (at[second] + self.up_delay - self.base[up] < at[first])
+        both = (network.flight[first] == self.down) & (network.flight[second] == self.up)
+        precedence, offer = np.nonzero(later | earlier | both)
+        return precedence, offer
 
     def narrowed(self, part: Part) -> tuple[Window, Flags]:
         """The window of a part, and those of its offers whose up flight can meet its limit in that window.
@@ -120,16 +147,17 @@ class Book:
         return replace(window, least=least, most=most)
 
 
-def _network_without_held_slots(plan: Plan) -> Network:
-    network = Network(plan.scenario)
-    for (resource, period), held in plan.ledger.held.items():
+def _without_held_slots(network: Network, plan: Plan) -> Network:
+    """The network less the held slots. It has room for the plan even where that has overloaded the past."""
+    twin = copy.copy(network)
+    twin.capacity = network.capacity.copy()
+    for (resource, period), held in held_slots(plan).items():
         if resource in network.resource_index and 0 <= period - network.first_period < network.periods:
-            cell = network.resource_index[resource], period - network.first_period
-            network.capacity[cell] = max(network.capacity[cell] - held, plan.load[resource, period])
-    return network
+            twin.capacity[network.resource_index[resource], period - network.first_period] -= held
+    twin.capacity = np.maximum(twin.capacity, network.load(network.timing(plan.delays)))
+    return twin
 
 
 def _wait_until_now(plan: Plan) -> Ints:
     """The least ground delay with which each flight does not leave in the past."""
-    now, period = plan.settings.program.now, timedelta(minutes=plan.scenario.period_minutes)
-    return np.array([-((flight.departure - now) // period) if now else 0 for flight in plan.scenario.flights])
+    return np.array([soonest_delay(plan.scenario, each, plan.settings.program.now) for each in plan.scenario.flights])

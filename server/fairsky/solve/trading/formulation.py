@@ -47,6 +47,9 @@ class TradeModel(Model):
         if market := book.market(possible):
             self.require(chosen == self._formulated(round_.formulation, market), "formulated")
             self._keep_trajectories(market, chosen, book)
+        if book.precedences.size:
+            precedence, offer = book.overrides()
+            book.precedences.require(self, self.executed[offer].sum_by(precedence, book.precedences.size))
         if round_.max_new_reversals is not None:
             self.require(self._new_reversals(book) <= round_.max_new_reversals, "new_reversals")
         self.score = round_.goal.formulate(self, self.executed)

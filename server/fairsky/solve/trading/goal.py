@@ -1,7 +1,8 @@
 """What makes one set of trades better than another."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -18,11 +19,20 @@ class Goal:
     """A score to maximise: the worth of the executed offers, less a weight times the deviation among airlines.
 
     An offer is worth 1, or under `value` its share of its airline's highest value. Scaling all of one's values then
-    changes nothing, and padding them with worthless offers gains nothing. Only airlines that made offers count.
+    changes nothing, and padding them with worthless offers gains nothing. Only airlines that made offers count,
+    and of those not the `idle` ones, whose offers must be beyond executing.
     """
 
-    def __init__(self, offers: Sequence[Offer], objective: Objective = "most", deviation_weight: float = 0.0) -> None:
-        airlines, self._airline = np.unique([offer.airline for offer in offers], return_inverse=True)
+    def __init__(
+        self,
+        offers: Sequence[Offer],
+        objective: Objective = "most",
+        deviation_weight: float = 0.0,
+        idle: Collection[str] = (),
+    ) -> None:
+        self._terms = offers, objective, deviation_weight
+        airlines = {name: number for number, name in enumerate(sorted({o.airline for o in offers}.difference(idle)))}
+        self._airline = np.array([airlines.get(offer.airline, 0) for offer in offers], dtype=np.int64)
         self._airlines = max(1, len(airlines))
         self._equal = objective == "equal"
         self._weight = deviation_weight if objective == "balanced" else 0.0
@@ -35,6 +45,20 @@ class Goal:
         """Whether the score is the number of trades."""
         self.step = (self._airlines if self._equal else 1) if self.counts_trades else 0
         """Every score is a multiple of this, unless it is 0."""
+
+    @classmethod
+    def favouring(cls, offers: Sequence[Offer], airline: str) -> "Goal":
+        """The most trades for one airline, whatever the others get."""
+        return cls([replace(offer, value=float(offer.airline == airline)) for offer in offers], "value")
+
+    @property
+    def compares(self) -> bool:
+        """Whether the score depends on how the airlines' counts compare."""
+        return self._equal or bool(self._weight)
+
+    def without(self, idle: Collection[str]) -> "Goal":
+        """This goal with some airlines left out of the comparison."""
+        return Goal(*self._terms, idle)
 
     def score(self, executed: Flags) -> float:
         """The score of a set of trades, which is minus infinity if equal counts are required and it has none."""
