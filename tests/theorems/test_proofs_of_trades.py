@@ -18,6 +18,7 @@ from fairsky.solve.trading.best import Best
 from fairsky.solve.trading.heuristics import bound_roughly
 from fairsky.solve.trading.presolve import holds, merge_cliques, presolve
 from fairsky.solve.trading.relaxation import Relaxation, estimate, relax, search
+from fairsky.steps.trading import cleared, trading_round
 from fairsky.testing.trading import least_cost, subsets
 from tests.builders import flight, scenario
 from tests.theorems.examples import Reach, pick, randoms, seeds
@@ -137,7 +138,7 @@ def crowded_book(random):
             delays[name] = delay
     rates = [(f"{airport}:arrival", 2) for airport in ("ORD", "DEN")]
     rates += [("ORD:arrival", pick(random, 0, 1, 2), 4, 5), ("DEN:arrival", pick(random, 1, 2), 4, 5)]
-    day = scenario(flights, *rates, max_delay_minutes=45, epsilon=0.2)
+    day = scenario(flights, *rates, max_delay_minutes=60, epsilon=0.2)
     ring = [("A1", "A2"), ("A2", "A3"), ("A3", "A1")]
     others = [("A2", "A1"), ("B1", "B2"), ("B2", "B3"), ("B3", "B1"), ("B2", "B1")]
     offers = []
@@ -159,10 +160,10 @@ def all_deals(seed):
     return plan, offers, {some: cost for some in apart if (cost := least_cost(plan, some)) < math.inf}
 
 
-def score(objective, offers, executed):
+def score(objective, offers, executed, able):
     """As the manual defines it."""
     made = Counter(each.airline for each in executed)
-    counts = np.array([made[airline] for airline in {each.airline for each in offers}])
+    counts = np.array([made[airline] for airline in able] or [0])
     highest = {each.airline: max(o.value for o in offers if o.airline == each.airline) for each in offers}
     return {
         "most": len(executed),
@@ -178,7 +179,8 @@ class Market:
     def __init__(self, seed):
         self.objective = OBJECTIVES[seed % len(OBJECTIVES)]
         self.plan, self.offers, costs = all_deals(seed // 2)
-        scores = {some: score(self.objective, self.offers, some) for some in costs}
+        able = {each.airline for some in costs for each in some}
+        scores = {some: score(self.objective, self.offers, some, able) for some in costs}
         self.highest = max(scores.values())
         self.least = min(cost for some, cost in costs.items() if scores[some] > self.highest - TOLERANCE)
 
@@ -187,9 +189,8 @@ class Market:
 
     def untouched(self):
         """What the stage hands to its search, before any trade is found."""
-        with patch.object(Best, "__init__", autospec=True, side_effect=Best.__init__) as made:
-            self.trade(time_limit=0)
-        return made.call_args.args[0]
+        round_ = trading_round(self.plan, self.offers, "monotone", self.objective, 0.5, None, "trajectory")
+        return Best(cleared(round_, Clock(), 0.001, 0).best.round, Clock())
 
 
 @pytest.fixture

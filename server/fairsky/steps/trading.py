@@ -1,6 +1,8 @@
 """From a plan and its offers to a round of trading, and from the round's best deal back to a plan."""
 
+import math
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from itertools import compress
 from typing import NamedTuple, get_args
@@ -68,33 +70,36 @@ def cleared(round_: Round, clock: Clock, gap: float, seed: int) -> Cleared:
     solving = clock.part(max(0.0, clock.remaining - _CLOSING_SECONDS_PER_FLIGHT * len(book.plan.delays)))
     everyone = {offer.airline for offer in book.offers}
     idle = everyone - _airlines(book, book.whole.offers) if goal.compares else set()
-    best = Best(replace(round_, goal=goal.without(idle)), clock)
-    try:
+    best, doubtful = Best(replace(round_, goal=goal.without(idle)), clock), everyone - idle if goal.compares else set()
+    status: Status = "interrupted"
+    with suppress(KeyboardInterrupt):
         proven = clear(best, solving, gap, seed)
-        if goal.compares and (unable := _unable(round_, everyone - idle, best.rated.deal, solving, seed)):
+        doubtful -= _airlines(book, best.rated.deal.executed)
+        if unable := _unable(round_, doubtful, solving, seed):
             idle |= unable
             deal, best = best.rated.deal, Best(replace(round_, goal=goal.without(idle)), clock)
             best.offer(deal)
             proven = clear(best, solving, gap, seed)
-    except KeyboardInterrupt:
-        return Cleared(best, "interrupted", sorted(idle))
-    return Cleared(best, "optimal" if proven else clock.status, sorted(idle))
+        status = "optimal" if proven and not doubtful else clock.status
+    if doubtful - _airlines(book, best.rated.deal.executed):  # what was proven may count an airline that should not
+        best.score_bound, best.cost_bound = Best(replace(round_, goal=Goal(book.offers)), clock).score_bound, -math.inf
+    return Cleared(best, status, sorted(idle))
 
 
-def _unable(round_: Round, airlines: set[str], deal: Deal, clock: Clock, seed: int) -> set[str]:
-    """Those of some airlines of which it is proven that no deal executes an offer."""
-    book = round_.book
-    able, unable = _airlines(book, deal.executed), set()
-    for airline in sorted(airlines):
-        if airline not in able and not clock.expired:
+def _unable(round_: Round, doubtful: set[str], clock: Clock, seed: int) -> set[str]:
+    """The airlines of which it is proven that no deal executes an offer. Each that is decided leaves `doubtful`."""
+    book, unable = round_.book, set()
+    for airline in sorted(doubtful):
+        if airline in doubtful and not clock.expired:
             best = Best(replace(round_, goal=Goal.favouring(book.offers, airline)), Clock())
 
             def answered(best: Best = best) -> bool:
                 return best.proven or best.rated.score > 0 or clock.expired
 
             clear(best, Clock(clock.remaining / 2, stop=answered), 1.0, seed)
-            able |= _airlines(book, best.rated.deal.executed)
-            unable |= {airline} if best.proven and airline not in able else set()
+            if best.proven and not best.rated.score:
+                unable.add(airline)
+            doubtful -= unable | _airlines(book, best.rated.deal.executed)
     return unable
 
 
