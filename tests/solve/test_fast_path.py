@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given
 
 import fairsky
+from fairsky.domain.errors import InternalError, SolverError
 from fairsky.domain.plan.settings import Settings
 from fairsky.model.network import Network
 from fairsky.model.ranks import require_ranks
@@ -16,10 +17,12 @@ from fairsky.solve.fair import bounding
 from fairsky.solve.highs import solve_highs
 from fairsky.solve.incumbent import Incumbent
 from fairsky.solve.local.annealing import Annealing
+from fairsky.solve.local.parts import Parts
 from fairsky.solve.plain.search import relax_and_round
 from fairsky.solve.pricing import Pricing
 from fairsky.solve.problem import Problem
 from fairsky.testing import scenarios
+from tests.tuning import tune
 
 DAY = fairsky.synthetic_day(seed=3, flights=300)
 
@@ -94,7 +97,7 @@ def test_a_solve_that_is_stopped_at_once_gives_rbs():
 
 @pytest.mark.parametrize(("metric", "bounded"), [("reversal", True), ("airline-reversal", False)])
 def test_a_metric_too_large_to_relax_is_bounded_only_if_it_counts_order(monkeypatch, metric, bounded):
-    monkeypatch.setattr(bounding, "_MOST_ROWS", -1)
+    tune(monkeypatch, bounding, most_rows=-1)
     reports, enough = [], 3 + bounded  # RBS, the plan of least cost, its bound, and a better plan
     result = fairsky.plan(DAY, fairness={metric: 10}, progress=reports.append, stop=lambda: len(reports) >= enough)
     assert (result.bound is not None) == bounded
@@ -107,3 +110,25 @@ def test_a_real_day_is_proven_and_confirmed_by_the_outside_checker(
     day = shared / "scenarios" / name
     assert cli("plan", day, "--gap", gap, "--out", tmp_path).stdout.startswith("optimal")
     assert check_plan(day, tmp_path / "plan.csv")["cost"] == pytest.approx(best_known, rel=gap + 1e-6)
+
+
+def test_a_failure_of_scip_on_one_part_leaves_the_plan_as_it_was(monkeypatch):
+    def fail(*_, **__):
+        raise SolverError("the solver SCIP failed")
+
+    problem = problem_of(DAY, reversal=10)
+    timing = problem.network.timing(fairsky.rbs(DAY).plan.delays)
+    monkeypatch.setattr("fairsky.solve.exact.solve_scip", fail)
+    assert Parts(problem, (0,)).improve(timing, plain_guide(problem), Clock()) is timing
+
+
+def test_a_bound_is_checked_against_each_plan_whichever_comes_first():
+    problem = problem_of(DAY)
+    timing = problem.network.timing(fairsky.rbs(DAY).plan.delays)
+    early, late = (Incumbent(problem, Clock(), 0.0) for _ in range(2))
+    early.prove(problem.objective(timing) + 1)
+    late.offer(timing)
+    with pytest.raises(InternalError):
+        early.offer(timing)
+    with pytest.raises(InternalError):
+        late.prove(problem.objective(timing) + 1)

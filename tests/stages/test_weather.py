@@ -22,6 +22,7 @@ from fairsky.stages.observe import observe
 from fairsky.stages.robust import robust
 from fairsky_plugins.uncertainty.fronts import FrontSet
 from tests.builders import at, flight, scenario
+from tests.tuning import tune
 from tests.weather import FOG, change, ensemble, phase, queue, stormy_days, weather
 
 ORD = Resource("ORD", "arrival")
@@ -99,7 +100,7 @@ def test_longer_stages_learn_later():
 
 @pytest.mark.parametrize("kind", ["tree", "affine"])
 def test_a_restricted_search_reports_no_bound_of_its_own(kind, monkeypatch):
-    monkeypatch.setattr(restriction, "_SMALL", 0)
+    tune(monkeypatch, restriction, small=0)
     made = ensemble([change(3, 4, 0), change(5, 6, 0)], [change(6, 8, 0)], [change(5, 8, 0)], [])
     found = adapt(long_haul(), made, policy=kind, stage_minutes=15)
     assert found.details["searched"] == {"margin": 1, "adaptive_flights": 1}
@@ -107,8 +108,8 @@ def test_a_restricted_search_reports_no_bound_of_its_own(kind, monkeypatch):
 
 
 def test_a_day_too_large_to_search_gets_the_robust_plan_and_a_warning(monkeypatch):
-    monkeypatch.setattr(restriction, "_SMALL", 0)
-    monkeypatch.setattr(restriction, "_LARGE", 0)
+    tune(monkeypatch, restriction, small=0)
+    tune(monkeypatch, restriction, large=0)
     with pytest.warns(InputWarning, match="too large to search"):
         assert costs(adapt(queue(), FOG)) == [20] * 4
 

@@ -21,6 +21,7 @@ from fairsky.plugins.registry import registry
 from fairsky.plugins.terms import Term, fairness_terms
 from fairsky.solve.clock import Clock
 from fairsky.solve.engine import solve
+from fairsky.solve.fair.search import FairParameters
 from fairsky.solve.highs import solve_highs
 from fairsky.solve.problem import Problem
 from fairsky.testing import brute_force, plans, scenarios
@@ -146,7 +147,7 @@ def search_is_sound(problem, steps=150):
     def stop():
         return threading.current_thread() is not threading.main_thread() and next(taken) > steps
 
-    with patch("fairsky.solve.fair.search._TINY_TABLE", -1), suppress(NoPlanError):
+    with patch("fairsky.solve.fair.search.PARAMETERS", FairParameters(tiny_table=-1)), suppress(NoPlanError):
         found = solve(problem, Clock(math.inf, reports.append, stop), gap=0)
         assert violations(plan_of(problem, found.timing)) == []
         assert problem.window.holds(found.timing)

@@ -21,6 +21,7 @@ from tests.theorems.crowds import TOLERANCE, Witness
 from tests.theorems.examples import Reach, pick, randoms, seeds
 from tests.theorems.formulations import random_formulation, solutions
 from tests.theorems.storms import LAST_PERIOD, best_policy, storm
+from tests.tuning import tune
 
 
 def test_rounding_a_relaxation_and_fixing_by_reduced_cost_loses_no_better_solution():
@@ -70,7 +71,7 @@ def test_a_tree_and_its_bound_meet_at_the_best_policy(goal):
 
 @pytest.mark.parametrize("goal", ["worst", "expected"])
 def test_a_search_near_the_robust_plan_proves_only_what_foresight_does(goal, monkeypatch):
-    monkeypatch.setattr(restriction, "_SMALL", 0)
+    tune(monkeypatch, restriction, small=0)
     reach = Reach()
     for seed in seeds(16):
         example, least = storm(seed), best_policy(seed, goal)
@@ -84,7 +85,7 @@ def test_a_search_near_the_robust_plan_proves_only_what_foresight_does(goal, mon
 
 def test_rules_have_a_bound_only_from_a_search_of_them_all(monkeypatch):
     reach, stages = Reach(), [Stage(start, start) for start in range(LAST_PERIOD)]
-    monkeypatch.setattr(restriction, "_SMALL", 0)
+    tune(monkeypatch, restriction, small=0)
     for example in map(storm, seeds(6)):
         polyhedron = Forecast(example.weather, example.day).polyhedron()
         near, whole = (AffineSearch(*robust_start(example), polyhedron, Clock()) for _ in range(2))

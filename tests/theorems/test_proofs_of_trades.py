@@ -24,6 +24,7 @@ from tests.builders import flight, scenario
 from tests.theorems.examples import Reach, pick, randoms, seeds
 from tests.theorems.formulations import priced, random_formulation, solutions
 from tests.trading import offer, planned
+from tests.tuning import tune
 
 TOLERANCE = 1e-4
 SCORE_SLACK = 0.02
@@ -196,7 +197,7 @@ class Market:
 @pytest.fixture
 def large(monkeypatch):
     """Solve each book as a large one is solved, on the cores that its relaxations pick out."""
-    monkeypatch.setattr(solver, "_SMALL", 0)
+    tune(monkeypatch, solver, small=0)
 
 
 def test_no_deal_scores_above_a_bound_that_is_proven_before_any_is_found(large):
@@ -257,7 +258,7 @@ def lazy_search(matrices, clock, start, watch, parameters):
 @pytest.mark.parametrize("size", ["small", "large", "crowded"])
 def test_a_round_ends_with_the_best_deal_and_reports_no_false_bound_on_its_way(size, monkeypatch):
     monkeypatch.setattr(solver, "search", search if size == "crowded" else lazy_search)
-    monkeypatch.setattr(solver, "_SMALL", 10**9 if size == "small" else 0)
+    tune(monkeypatch, solver, small=10**9 if size == "small" else 0)
     monkeypatch.setattr(clearing, "_CROWDED", 0 if size == "crowded" else 10**9)
     monkeypatch.setattr(clearing, "_PATIENCE", 1)
     for market in map(Market, seeds(8)):

@@ -18,7 +18,7 @@ from fairsky.model.monotone import Model
 from fairsky.model.network import Network
 from fairsky.model.polyhedron import Polyhedron
 from fairsky.model.tree import TreeModel
-from fairsky.model.uncertain import UncertainProgram, decision_periods, uncertain_program
+from fairsky.model.uncertain import UncertainFormulation, decision_periods, uncertain_formulation
 from fairsky.model.window import Window
 from fairsky.plugins import ListedSet
 from fairsky.plugins.forecast import Forecast
@@ -56,7 +56,7 @@ def ruled(day, polyhedron, stages):
     model = whole(day)
     sees = sight(model, np.ones(len(day.flights), dtype=bool), stages, polyhedron)
     keep_between_0_and_1(model, sees)
-    return uncertain_program(model, polyhedron), sees
+    return uncertain_formulation(model, polyhedron), sees
 
 
 @cache
@@ -96,7 +96,7 @@ def test_proposition_1_the_hull_asks_no_more_of_a_plan_than_its_points(example):
     day, made = example
     outcomes = Forecast(made, day).outcomes()
     over_points = TreeModel(whole(day), [o.capacities for o in outcomes], [], np.zeros(len(day.flights), bool))
-    over_hull = counterpart(uncertain_program(whole(day), ListedSet(day, outcomes).polyhedron()))
+    over_hull = counterpart(uncertain_formulation(whole(day), ListedSet(day, outcomes).polyhedron()))
     assert least(over_hull.matrices) == near(least(over_points.worst()))
 
 
@@ -186,7 +186,7 @@ def test_theorem_7_as_printed_fails_when_a_stage_sees_only_part_of_the_outcome()
     for constraint in x >= 0, y >= -1, y >= 1, x + y <= 1:  # with the drift: x >= b2 and y >= |b1 - 1|
         rows.require(constraint)
     drift = sparse.csr_array([[0.0, -1], [-2, 0], [2, 0], [0, 0]])
-    program = UncertainProgram(rows.compile(), drift, triangle.compile())
+    program = UncertainFormulation(rows.compile(), drift, triangle.compile())
     for b1, b2 in (0, 0), (1, 1), (2, 0), (0.5, 0.5), (1, 0):
         bent = np.array([1 - abs(b1 - 1), abs(b1 - 1)])
         assert (program.matrices.rows @ bent <= program.matrices.limit + drift @ [b1 / 2, b2]).all()

@@ -1,1 +1,1 @@
-"""The integer programs, as sparse matrices that any solver can take."""
+"""The formulations, as sparse matrices that any solver can take."""

@@ -1,4 +1,4 @@
-"""A mixed-integer linear program under construction, and the matrices that it compiles to."""
+"""A mixed-integer linear formulation under construction, and the matrices that it compiles to."""
 
 from __future__ import annotations
 
@@ -35,7 +35,7 @@ class Matrices:
         return replace(self, integer=np.zeros_like(self.integer))
 
     def fixed(self, values: Floats) -> Matrices:
-        """The same program with its first `len(values)` variables held at `values`."""
+        """The same formulation with its first `len(values)` variables held at `values`."""
         rest = slice(len(values), None)
         lower, upper = np.concatenate([values, self.lower[rest]]), np.concatenate([values, self.upper[rest]])
         return replace(self, lower=lower, upper=upper)
@@ -85,7 +85,7 @@ class LinearProgram:
         self.height += len(expression)
 
     def compile(self) -> Matrices:
-        """The program as it stands."""
+        """The formulation as it stands."""
         lower, upper, integer = np.concatenate(self._bounds, axis=1)
         blocks = [scipy.sparse.csr_array((0, self.width))]
         for block, _, _ in self._constraints:

@@ -38,10 +38,10 @@ class Disorder(NamedTuple):
 
 
 class Model(LinearProgram):
-    """The plans of a window as an integer program that minimises cost.
+    """The plans of a window as an integer formulation that minimises cost.
 
     `w[mark, t]` is 1 if the flight has reached the mark by period `t`, and stays 0 if it is cancelled. What the
-    window settles is a constant and not a variable. These variables are the first `plan_width` of the program.
+    window settles is a constant and not a variable. These variables are the first `plan_width` of all.
     Rows come in this order: `path_height` that tie each aircraft's day together, then one for each of `cells`.
     """
 

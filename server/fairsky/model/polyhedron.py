@@ -24,7 +24,7 @@ class Polyhedron:
         self.names: list[str] = []
         self.seen: Ints = np.zeros(0, dtype=np.int64)
         self.cells: list[Cell] = []
-        self._program = LinearProgram()
+        self._formulation = LinearProgram()
         self._limits: list[Expr] = []
 
     def parameters(self, names: Iterable[str], seen: ArrayLike) -> Expr:
@@ -32,11 +32,11 @@ class Polyhedron:
         added = list(names)
         self.names += added
         self.seen = np.append(self.seen, np.broadcast_to(np.asarray(seen, dtype=np.int64), len(added)))
-        return self._program.variables("parameter", len(added), upper=1)
+        return self._formulation.variables("parameter", len(added), upper=1)
 
     def require(self, constraint: Constraint) -> None:
         """Add a row for each element of a comparison such as `x + y <= 1`."""
-        self._program.require(constraint)
+        self._formulation.require(constraint)
 
     def limit(self, cells: Iterable[Cell], capacities: Expr | ArrayLike) -> None:
         """Say that each cell, a resource and a period, has at most the matching capacity."""
@@ -45,8 +45,8 @@ class Polyhedron:
         self._limits.append(Expr.of(capacities) + np.zeros(len(added)))
 
     def compile(self) -> Matrices:
-        """The parameters and their constraints, as a linear program with no objective."""
-        return self._program.compile()
+        """The parameters and their constraints, as a formulation with no objective."""
+        return self._formulation.compile()
 
     def limits(self) -> tuple[scipy.sparse.csr_array, Floats]:
         """A matrix and a vector, such that the limits on `cells` are `matrix @ parameters + vector`."""

@@ -15,7 +15,7 @@ from fairsky.model.uncertain import decision_periods, under, with_rows
 
 
 class TreeModel:
-    """The plans of all outcomes as one integer program. Its last variable is at least the cost of every outcome.
+    """The plans of all outcomes as one formulation. Its last variable is at least the cost of every outcome.
 
     `model` has no capacity rows. At the start of each of `stages`, the `adaptive` flights learn the capacities of all
     earlier periods. `columns[outcome, j]` is the column that stands for the model's variable `j` in an outcome.
@@ -43,13 +43,13 @@ class TreeModel:
         self._matrices = Matrices(np.zeros(self.width), 0, lower, upper, plan, rows, limit, np.zeros(len(limit), bool))
 
     def worst(self) -> Matrices:
-        """The program that minimises the worst cost."""
+        """The formulation that minimises the worst cost."""
         last = (~self._matrices.integer).astype(float)
         above = self._costs - sparse.csr_array(np.ones((len(self.columns), 1))) @ sparse.csr_array(last[None])
         return with_rows(replace(self._matrices, cost=last), above, np.full(len(self.columns), -self._offset))
 
     def mean(self, probabilities: Floats, ceiling: float | None = None) -> Matrices:
-        """The program that minimises the mean cost, with no outcome above `ceiling`."""
+        """The formulation that minimises the mean cost, with no outcome above `ceiling`."""
         matrices = replace(self._matrices, cost=probabilities @ self._costs, offset=self._offset)
         if ceiling is None:
             return matrices

@@ -1,4 +1,4 @@
-"""A program whose capacity rows move with the weather."""
+"""A formulation whose capacity rows move with the weather."""
 
 import copy
 from dataclasses import replace
@@ -16,7 +16,7 @@ from fairsky.model.network import UNLIMITED, Network
 from fairsky.model.polyhedron import Polyhedron
 
 
-class UncertainProgram(NamedTuple):
+class UncertainFormulation(NamedTuple):
     """`rows @ x <= limit + drift @ u` must hold for every `u` that `parameters` allows."""
 
     matrices: Matrices
@@ -43,7 +43,7 @@ def under(network: Network, capacities: Capacities) -> Network:
     return twin
 
 
-def uncertain_program(model: Model, polyhedron: Polyhedron) -> UncertainProgram:
+def uncertain_formulation(model: Model, polyhedron: Polyhedron) -> UncertainFormulation:
     """A model that has no capacity rows, with a row for each limit of the polyhedron and each certain capacity."""
     numbers, (slopes, heights) = cell_numbers(model.network, polyhedron.cells), polyhedron.limits()
     certain = model.network.capacity.flatten()
@@ -56,11 +56,11 @@ def uncertain_program(model: Model, polyhedron: Polyhedron) -> UncertainProgram:
     limit = np.concatenate([certain[cells[steady]], heights[moving]]) - load.constant[rows]
     still = sparse.csr_array((model.height + len(steady), slopes.shape[1]))
     matrices = with_rows(model.compile(), load.matrix(model.width)[rows], limit)
-    return UncertainProgram(matrices, sparse.vstack([still, slopes[moving]], format="csr"), polyhedron.compile())
+    return UncertainFormulation(matrices, sparse.vstack([still, slopes[moving]], format="csr"), polyhedron.compile())
 
 
 def with_rows(matrices: Matrices, rows: sparse.csr_array, limit: Floats) -> Matrices:
-    """A program with `rows @ x <= limit` added."""
+    """A formulation with `rows @ x <= limit` added."""
     return replace(
         matrices,
         rows=sparse.vstack([matrices.rows, rows], format="csr"),

@@ -18,7 +18,7 @@ from fairsky.solve.problem import Problem
 
 
 def compile_kernels() -> None:
-    """Run every kernel once, on two flights that want one slot."""
+    """Run every kernel once, on two flights that want to land at once."""
     start = datetime(2000, 1, 1, tzinfo=UTC)
     flights = tuple(Flight(name, "A", "BOS", "ORD", start, start + timedelta(hours=1)) for name in ("A1", "A2"))
     network = Network(Scenario(start, flights, Capacities({Resource("ORD", "arrival"): (Rate(0, 20, 1),)})))

@@ -3,13 +3,15 @@
 from fairsky.solve.incumbent import Incumbent
 from fairsky.solve.scip import Answer, solve_scip
 
+_IMPROVEMENT = 1e-9
+
 
 def solve_monolithic(best: Incumbent, *, fast: bool = False) -> None:
     """Give SCIP the whole model, with its own settings unless `fast`."""
     model = best.problem.model()
 
     def record(answer: Answer) -> None:
-        if answer.solution is not None and answer.objective < best.objective - 1e-9:
+        if answer.solution is not None and answer.objective < best.objective - _IMPROVEMENT:
             best.offer(model.decode(answer.solution))
         best.prove(answer.bound)
 

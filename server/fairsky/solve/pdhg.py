@@ -1,9 +1,10 @@
-"""Solves large linear programs roughly, by restarted Halpern primal-dual hybrid gradient steps.
+"""Solves large linear relaxations roughly, by restarted Halpern primal-dual hybrid gradient steps.
 
 Each step costs two products with the matrix. Unlike the simplex method it does not mind degeneracy, and it carries on
-from any point after the program has changed. Its duals prove nothing until they are priced exactly.
+from any point after the formulation has changed. Its duals prove nothing until they are priced exactly.
 """
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -16,30 +17,44 @@ from fairsky.solve.kernel import kernel
 Singles = NDArray[np.float32]
 
 
+@dataclass(frozen=True)
+class DescentParameters:
+    """The step sizes follow from the matrix and the caller's weights, but for this."""
+
+    span_share: float = 0.1
+    """A large variable, such as a total, takes steps as if it ranged over this share of its value, and not over 1."""
+
+
+PARAMETERS = DescentParameters()
+
+
 def descend(
-    program: Matrices, x: Floats, duals: Floats, weights: Floats, steps: int, ceiling: float = np.inf
+    matrices: Matrices, x: Floats, duals: Floats, weights: Floats, steps: int, ceiling: float = np.inf
 ) -> tuple[Floats, Floats]:
     """Take some steps from `x` and `duals`, with no dual beyond `ceiling`, and return the new pair.
 
     A row's weight is the size of its dual's steps, relative to those of its variables.
     """
-    entries = program.rows.tocoo()
-    sizes, floor = np.abs(entries.data), np.where(program.equal, -ceiling, 0.0)
-    spans = np.maximum(1.0, 0.1 * np.abs(x))  # a large variable, such as a total, takes long steps
+    entries = matrices.rows.tocoo()
+    sizes, floor = np.abs(entries.data), np.where(matrices.equal, -ceiling, 0.0)
+    spans = np.maximum(1.0, PARAMETERS.span_share * np.abs(x))
     primal_step = spans / _total(entries.col, sizes * weights[entries.row], len(x))
     dual_step = weights / _total(entries.row, sizes * spans[entries.col], len(duals))
-    primal = _side(np.clip(x, program.lower, program.upper), program.cost, program.lower, program.upper, primal_step)
-    dual = _side(duals, program.limit, floor, np.full(len(duals), ceiling), dual_step)
+    start = np.clip(x, matrices.lower, matrices.upper)
+    primal = _side(start, matrices.cost, matrices.lower, matrices.upper, primal_step)
+    dual = _side(duals, matrices.limit, floor, np.full(len(duals), ceiling), dual_step)
     rows, columns = entries.row.astype(np.uint32), entries.col.astype(np.uint32)
     _iterate(rows, columns, entries.data.astype(np.float32), primal, dual, steps)
     return primal[_POINT].astype(float), dual[_POINT].astype(float)
 
 
 _POINT, _SLOPE, _LOWER, _UPPER, _STEP, _ANCHOR, _ITERATE, _PRODUCT, _REFLECTED = range(9)
+"""The rows of the array that holds one side, primal or dual."""
 
 
 def _side(*given: Floats) -> Singles:
-    side = np.zeros((9, len(given[0])), dtype=np.float32)
+    """A side, from its rows up to `_STEP`."""
+    side = np.zeros((_REFLECTED + 1, len(given[0])), dtype=np.float32)
     side[: len(given)] = given
     side[_ANCHOR] = side[_ITERATE] = side[_POINT]
     return side

@@ -11,7 +11,7 @@ from fairsky.model.expression import Expr
 from fairsky.model.linear import LinearProgram, Matrices
 from fairsky.solve.highs import Highs, holds_without_variables
 
-Program = LinearProgram | Matrices
+Formulation = LinearProgram | Matrices
 _TOLERANCE = 1e-5
 
 
@@ -30,7 +30,7 @@ class Verdict:
         return "<no counterexample>" if self else f"<{self.reason}: {values or 'all zero'}>"
 
 
-def is_integral(program: Program, *, trials: int = 200, seed: int = 0) -> Verdict:
+def is_integral(program: Formulation, *, trials: int = 200, seed: int = 0) -> Verdict:
     """Whether each vertex of the relaxation is whole in the integer variables, or in all if none is marked integer.
 
     It visits the vertices that `trials` random objectives lead to. A fractional vertex is proof; none is evidence.
@@ -51,17 +51,17 @@ def is_integral(program: Program, *, trials: int = 200, seed: int = 0) -> Verdic
 
 
 def equivalent(
-    first: Program,
-    second: Program,
+    first: Formulation,
+    second: Formulation,
     *,
     on: tuple[Expr, Expr] | None = None,
     relaxed: bool = False,
     trials: int = 50,
     seed: int = 0,
 ) -> Verdict:
-    """Whether two programs, or their relaxations, have the same solutions at the same objective.
+    """Whether two formulations, or their relaxations, have the same solutions at the same objective.
 
-    Solutions are compared `on` an expression of each program, by default the variables whose names they share. It
+    Solutions are compared `on` an expression of each formulation, by default the variables whose names they share. It
     optimises along every row and in `trials` random directions, so it sees the solutions' convex hull. A differing
     solution is proof. None is proof that the solutions agree if all variables are compared, and otherwise evidence.
     """
@@ -75,8 +75,8 @@ def equivalent(
 
 
 def contains(
-    outer: Program,
-    inner: Program,
+    outer: Formulation,
+    inner: Formulation,
     *,
     on: tuple[Expr, Expr] | None = None,
     relaxed: bool = False,
@@ -92,11 +92,11 @@ def contains(
 
 
 class _Region:
-    """The solutions of a program, ready to be searched again and again."""
+    """The solutions of a formulation, ready to be searched again and again."""
 
-    def __init__(self, program: Program, relaxed: bool) -> None:
-        self.matrices = _compiled(program).relaxed() if relaxed else _compiled(program)
-        named = isinstance(program, LinearProgram) and program.variable_names()
+    def __init__(self, formulation: Formulation, relaxed: bool) -> None:
+        self.matrices = _compiled(formulation).relaxed() if relaxed else _compiled(formulation)
+        named = isinstance(formulation, LinearProgram) and formulation.variable_names()
         self.names = named or [f"x{column}" for column in range(len(self.matrices.cost))]
         self._linear = Highs(self.matrices.relaxed(), presolve="off")  # presolve cannot tell empty from unbounded
         self._integer = Highs(self.matrices, mip_rel_gap=0.0)
@@ -150,7 +150,9 @@ def _optima(
 def _shared(first: _Region, second: _Region) -> tuple[Expr, Expr]:
     _, here, there = np.intersect1d(first.names, second.names, return_indices=True)
     if not len(here) and first.names and second.names:
-        raise ValueError("the programs share no variable name; say what to compare with on=(expression, expression)")
+        raise ValueError(
+            "the formulations share no variable name; say what to compare with on=(expression, expression)"
+        )
     return Expr.select(here), Expr.select(there)
 
 
@@ -160,8 +162,8 @@ def _bounded(cost: Floats, matrices: Matrices) -> Floats:
     return np.where(np.isinf(matrices.lower), np.where(np.isinf(matrices.upper), 0.0, -np.abs(cost)), cost)
 
 
-def _compiled(program: Program) -> Matrices:
-    return program.compile() if isinstance(program, LinearProgram) else program
+def _compiled(formulation: Formulation) -> Matrices:
+    return formulation.compile() if isinstance(formulation, LinearProgram) else formulation
 
 
 def _whole(values: Floats) -> bool:

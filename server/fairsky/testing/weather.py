@@ -126,23 +126,23 @@ def _unlike_lowest(polyhedron: Polyhedron, lowest: Capacities, scenario: Scenari
 
 def _places(polyhedron: Polyhedron, profiles: Sequence[Capacities], *, by_sight: bool) -> bool:
     """Whether each outcome has a point at or below it, and `by_sight` one whose seen part follows from the past."""
-    program, parameters, (slopes, heights) = LinearProgram(), polyhedron.compile(), polyhedron.limits()
-    points = [program.variables("point", len(polyhedron.names), upper=1) for _ in profiles]
+    formulation, parameters, (slopes, heights) = LinearProgram(), polyhedron.compile(), polyhedron.limits()
+    points = [formulation.variables("point", len(polyhedron.names), upper=1) for _ in profiles]
     numbers = {cell: number for number, cell in enumerate(dict.fromkeys(polyhedron.cells))}
     highest = heights + slopes.maximum(0).sum(axis=1)
     for point, profile in zip(points, profiles, strict=True):
         values = _times(parameters.rows, point)
-        program.require(values <= parameters.limit)
-        program.require(values[parameters.equal] >= parameters.limit[parameters.equal])
+        formulation.require(values <= parameters.limit)
+        formulation.require(values[parameters.equal] >= parameters.limit[parameters.equal])
         rates = np.array([math.inf if (rate := profile.at(*cell)) is None else rate for cell in polyhedron.cells])
-        binding = program.variables("binding", len(rates), upper=1, integer=True)  # one limit of each cell will do
-        program.require(binding.sum_by([numbers[cell] for cell in polyhedron.cells], len(numbers)) >= 1)
-        program.require(_times(slopes, point) + heights <= highest - binding * np.maximum(highest - rates, 0))
+        binding = formulation.variables("binding", len(rates), upper=1, integer=True)  # one limit of each cell will do
+        formulation.require(binding.sum_by([numbers[cell] for cell in polyhedron.cells], len(numbers)) >= 1)
+        formulation.require(_times(slopes, point) + heights <= highest - binding * np.maximum(highest - rates, 0))
     for fork in forks(profiles) if by_sight else ():
         first, *others = chain(*fork.groups)
         for other in others:
-            program.require((points[other] - points[first]) * (polyhedron.seen < fork.period) == 0)
-    return solve_highs(program.compile()) is not None
+            formulation.require((points[other] - points[first]) * (polyhedron.seen < fork.period) == 0)
+    return solve_highs(formulation.compile()) is not None
 
 
 def _times(matrix: sparse.csr_array, variables: Expr) -> Expr:

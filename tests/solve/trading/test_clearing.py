@@ -14,6 +14,7 @@ from fairsky.solve.trading.book import Book
 from fairsky.solve.trading.formulation import Round
 from fairsky.solve.trading.goal import Goal
 from fairsky_plugins.trading import VossenBall
+from tests.tuning import tune
 
 
 @cache
@@ -28,9 +29,9 @@ def outcome(result):
 
 @pytest.mark.parametrize("objective", ["most", "equal", "balanced", "value"])
 def test_cores_lose_nothing(monkeypatch, objective):
-    monkeypatch.setattr(solver, "_SMALL", 10**9)
+    tune(monkeypatch, solver, small=10**9)
     unaided = trade(*busy_day(), objective=objective)
-    monkeypatch.setattr(solver, "_SMALL", 0)
+    tune(monkeypatch, solver, small=0)
     guided = trade(*busy_day(), objective=objective, gap=0)
     assert outcome(guided) == outcome(unaided)
     assert guided.bound == pytest.approx(guided.plan.cost, abs=0.01)
@@ -45,7 +46,7 @@ def test_a_crowded_book_ends_in_the_same_proof_given_time(monkeypatch):
 
 
 def test_neighbourhoods_alone_find_trades(monkeypatch):
-    monkeypatch.setattr(heuristics, "_STEP_SECONDS", 1e6)
+    tune(monkeypatch, heuristics, step_seconds=1e6)
     plan, offers = busy_day()
     best = Best(Round(Book(plan, offers), VossenBall(), Goal(offers)), Clock())
     heuristics.search_neighbourhoods(best, Clock(), seed=0, patience=2)

@@ -1,6 +1,6 @@
 """Sets up the relaxation of as many of a problem's metrics as fit in memory."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,21 +14,33 @@ from fairsky.solve.local.guide import Guide
 from fairsky.solve.local.tangent import Tangent
 from fairsky.solve.problem import Problem
 
-_MOST_ROWS = 6_000_000
+
+@dataclass(frozen=True)
+class BoundingParameters:
+    """Which metrics the relaxation can take."""
+
+    most_rows: int = 6_000_000
+    """More rows than this would not fit in memory."""
+    sample_one_in: int = 10
+    """The rows are counted on a sample of the flights."""
+
+
+PARAMETERS = BoundingParameters()
 
 
 def affordable_terms(problem: Problem) -> list[Term]:
-    """The terms that fit together, judged on a tenth of the flights as if their rows went by pairs of flights."""
+    """The terms that fit together, judged on a sample of the flights as if their rows went by pairs of flights."""
     whole, network = problem.window, problem.network
-    sample = np.random.default_rng(0).random(len(network.takeoff)) < 0.1
+    sample = np.random.default_rng(0).random(len(network.takeoff)) < 1 / PARAMETERS.sample_one_in
     window = Window(network, whole.least, whole.most, whole.may_fly & sample, whole.may_cancel | ~sample)
     model, terms, rows = Model(window, capacities=False), [], 0
     for term in problem.terms:
         before = model.height
         term.formulate(model)
-        if rows + 100 * (model.height - before) <= _MOST_ROWS:
+        more = PARAMETERS.sample_one_in**2 * (model.height - before)
+        if rows + more <= PARAMETERS.most_rows:
             terms.append(term)
-            rows += 100 * (model.height - before)
+            rows += more
     return terms
 
 
@@ -49,7 +61,7 @@ def relax(best: Incumbent, terms: list[Term], guide: Guide) -> tuple[Relaxation,
     relaxation = Relaxation(model, start, guide.prices, problem.unit, prove, late=range(unranked, height))
     if not figures:
         return relaxation, None
-    tangent = Tangent(model, relaxation.program, sum(figures[1:], figures[0]), height, width)
+    tangent = Tangent(model, relaxation.matrices, sum(figures[1:], figures[0]), height, width)
     if (values := tangent.variables(start)) is not None:
         relaxation.x[width:] = values
     return relaxation, tangent

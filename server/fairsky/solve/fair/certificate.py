@@ -9,25 +9,27 @@ from fairsky.model.arrays import Floats
 from fairsky.model.linear import Matrices
 
 _ROUNDING = 1e-11
+"""A reduced cost below this, or below this share of costs that are all small, is rounding error."""
+_MOST_MENDINGS = 20
 
 
-def reduced_costs(program: Matrices, duals: Floats, first: int) -> tuple[Floats, float]:
-    """Price the rows out of a program. Return the reduced costs of the `first` variables, and the least of all else.
+def reduced_costs(matrices: Matrices, duals: Floats, first: int) -> tuple[Floats, float]:
+    """Price the rows out. Return the reduced costs of the `first` variables, and the least of all else.
 
     Any duals of the right sign prove a bound, but the least error in one makes a variable that has no bound of its own
     run off to infinity. So the duals are first mended until none does.
     """
-    used = np.flatnonzero((duals != 0) | program.equal)
-    rows, duals, equal = program.rows[used], duals[used], program.equal[used]
-    lower, upper = program.lower[first:], program.upper[first:]
-    rounding = _ROUNDING * min(1.0, np.abs(program.cost[first:]).max(initial=0.0) or 1.0)
-    for _ in range(20):
-        reduced = program.cost + duals @ rows
+    used = np.flatnonzero((duals != 0) | matrices.equal)
+    rows, duals, equal = matrices.rows[used], duals[used], matrices.equal[used]
+    lower, upper = matrices.lower[first:], matrices.upper[first:]
+    rounding = _ROUNDING * min(1.0, np.abs(matrices.cost[first:]).max(initial=0.0) or 1.0)
+    for _ in range(_MOST_MENDINGS):
+        reduced = matrices.cost + duals @ rows
         rest = np.where(np.abs(reduced[first:]) > rounding, reduced[first:], 0.0)
         at = np.where(rest > 0, lower, np.where(rest < 0, upper, 0.0))
         runaway = np.flatnonzero(np.isinf(at))
         if not len(runaway):
-            return reduced[:first], float((rest * at).sum() - (duals * program.limit[used]).sum() + program.offset)
+            return reduced[:first], float((rest * at).sum() - (duals * matrices.limit[used]).sum() + matrices.offset)
         duals = _mended(rows[:, first + runaway].tocoo(), rest[runaway], duals, equal)
     return reduced[:first], -math.inf
 

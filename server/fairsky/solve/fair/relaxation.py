@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -12,7 +13,40 @@ from fairsky.solve.fair.certificate import reduced_costs
 from fairsky.solve.pdhg import descend
 from fairsky.solve.pricing import Margins, Pricing
 
-_EARLY_ROUNDS = 20
+
+@dataclass(frozen=True)
+class RelaxationParameters:
+    """A round takes first-order steps, and then proves a bound."""
+
+    first_steps: int = 20
+    more_steps: int = 5
+    most_steps: int = 200
+    """The steps that a round starts from, how many each round adds, and the most."""
+    base_weight: float = 8.0
+    weight_per_dual: float = 0.5
+    weight_per_motion: float = 20.0
+    """How long a dual's steps are, in periods of delay. One that is large, or still on the move, has far to go."""
+    pricing_work: int = 3
+    """Proving a bound takes about as long as so many products with the whole matrix."""
+
+    early_rounds: int = 20
+    """The rounds without the late rows."""
+    joining_excess: float = 1e-3
+    leaving_slack: float = 0.05
+    """A row joins the working part once it is broken by the first, and leaves once it is slack by the second."""
+
+    least_rounds: int = 12
+    """The bound never counts as settled within so many rounds with all rows."""
+    settled_rounds: int = 5
+    settled_rise: float = 3e-4
+    """It must have risen by less than this share in so many rounds,"""
+    settled_gap: float = 1e-3
+    patient_rounds: int = 100
+    """and, for so many rounds, also lie within this share of the fractional plan's objective."""
+
+
+PARAMETERS = RelaxationParameters()
+_TOLERANCE = 1e-6
 
 
 class Relaxation:
@@ -28,16 +62,16 @@ class Relaxation:
     def __init__(
         self, model: Model, start: Ints, prices: Floats, unit: float, prove: Callable[[float], None], late: range
     ) -> None:
-        self.model, self.program = model, model.compile()
-        program, network = self.program, model.network
-        self.x: Floats = np.clip(0.0, program.lower, program.upper)
+        self.model, self.matrices = model, model.compile()
+        matrices, network = self.matrices, model.network
+        self.x: Floats = np.clip(0.0, matrices.lower, matrices.upper)
         self.x[: model.plan_width] = model.encode(start)
         self.duals: Floats = np.zeros(model.height)
         self._capacity_rows = slice(model.path_height, model.path_height + len(model.cells))
         self.duals[self._capacity_rows] = prices[model.cells]
         self._report, self._unit, self._bounds = prove, unit, [-math.inf]
         self._pricing, self._free = Pricing(model.window, network.cost), np.zeros(network.capacity.size)
-        self._paths = abs(program.rows[: model.path_height])
+        self._paths = abs(matrices.rows[: model.path_height])
         self._least, self._most = np.minimum(start, model.window.least), start.copy()
         self._holds = network.holds(start)
         self._working: Flags = np.zeros(model.height, dtype=bool)
@@ -56,22 +90,26 @@ class Relaxation:
     def settled(self) -> bool:
         """Whether the bound has stopped rising, or has come as far as the relaxation's optimum."""
         bound, rounds = self._bounds[-1], len(self._bounds)
-        value = float((self.program.cost * self.x).sum()) + self.program.offset
-        rise = bound - self._bounds[-6] if rounds > 12 + _EARLY_ROUNDS * bool(self._late) else math.inf
-        return rise <= 3e-4 * abs(bound) and (rounds > 100 or abs(value - bound) <= 1e-3 * abs(bound) + 1e-6)
+        if rounds <= PARAMETERS.least_rounds + (PARAMETERS.early_rounds if self._late else 0):
+            return False
+        rise = bound - self._bounds[-1 - PARAMETERS.settled_rounds]
+        value = float((self.matrices.cost * self.x).sum()) + self.matrices.offset
+        near = abs(value - bound) <= PARAMETERS.settled_gap * abs(bound) + _TOLERANCE
+        return rise <= PARAMETERS.settled_rise * abs(bound) and (near or rounds > PARAMETERS.patient_rounds)
 
     def advance(self) -> int:
         """Take a round of steps and prove a bound. Return the work done, in products of two numbers."""
-        part, steps = self._working_part(), min(20 + 5 * len(self._bounds), 200)
+        part = self._working_part()
+        steps = min(PARAMETERS.first_steps + PARAMETERS.more_steps * len(self._bounds), PARAMETERS.most_steps)
         before = part.gather(self.duals)
-        # A dual that is large, or still on the move, has far to go and takes long steps.
-        weights = 8 * self._unit + 0.5 * np.abs(before) + 20 * part.gather(self._motion)
-        x, after = descend(part.program, self.x[part.leaders], before, weights, steps)
+        weights = PARAMETERS.base_weight * self._unit + PARAMETERS.weight_per_dual * np.abs(before)
+        weights += PARAMETERS.weight_per_motion * part.gather(self._motion)
+        x, after = descend(part.matrices, self.x[part.leaders], before, weights, steps)
         part.expand(x, self.x)
         self.duals = part.scatter(after, len(self.duals))
         self._motion = (self._motion + part.scatter(np.abs(after - before), len(self.duals))) / 2
         self._prove()
-        return int(steps * part.program.rows.nnz + 3 * self.program.rows.nnz)
+        return int(steps * part.matrices.rows.nnz + PARAMETERS.pricing_work * self.matrices.rows.nnz)
 
     def within(self) -> Floats:
         """The share of each flight that has at most each delay at each mark."""
@@ -85,7 +123,7 @@ class Relaxation:
 
     def _charge(self) -> float:
         duals = np.where(np.arange(len(self.duals)) < self.model.path_height, 0.0, self.duals)
-        reduced, rest = reduced_costs(self.program, duals, self.model.plan_width)
+        reduced, rest = reduced_costs(self.matrices, duals, self.model.plan_width)
         self._pricing.charge(self.model.table(reduced))
         return rest
 
@@ -101,20 +139,21 @@ class Relaxation:
 
     def _working_part(self) -> Contraction:
         """A metric's own variable stays out while it is in no working row and already at its cheapest."""
-        model, program = self.model, self.program
+        model, matrices = self.model, self.matrices
         mark, delay = model.column_mark, model.column_delay
         leader = model.leaders(self._holds)
         leader[: model.plan_width][(delay < self._least[mark]) | (delay >= self._most[mark])] = -1
 
-        excess, priced = program.rows @ self.x - program.limit, self.duals != 0
-        self._working = program.equal | priced | (excess > np.where(self._working, -0.05, 1e-3))
+        excess, priced = matrices.rows @ self.x - matrices.limit, self.duals != 0
+        threshold = np.where(self._working, -PARAMETERS.leaving_slack, PARAMETERS.joining_excess)
+        self._working = matrices.equal | priced | (excess > threshold)
         self._working[: model.path_height] = self._paths @ (leader >= 0) > 0
-        if len(self._bounds) < _EARLY_ROUNDS:
+        if len(self._bounds) < PARAMETERS.early_rounds:
             self._working[self._late.start : self._late.stop] = False
         priced[: model.path_height] = False
         rows = np.flatnonzero(self._working)
-        idle = (program.cost == 0) | (self.x == np.where(program.cost < 0, program.upper, program.lower))
+        idle = (matrices.cost == 0) | (self.x == np.where(matrices.cost < 0, matrices.upper, matrices.lower))
         idle[: model.plan_width] = False
-        idle[program.rows[rows].indices] = False
+        idle[matrices.rows[rows].indices] = False
         leader[idle] = -1
-        return Contraction(program, rows, priced, leader, self.x)
+        return Contraction(matrices, rows, priced, leader, self.x)

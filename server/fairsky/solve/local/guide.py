@@ -7,6 +7,9 @@ import numpy as np
 from fairsky.model.arrays import Flags, Floats, Ints
 from fairsky.model.network import Network
 
+_QUANTILES = (0.02, 0.98)
+"""Random roundings keep between these, since smaller shares are the noise of a rough relaxation."""
+
 
 class Guide(NamedTuple):
     """A fractional plan, with the share of each flight that is `within[mark, delay]` of its schedule, and its prices.
@@ -35,8 +38,7 @@ class Guide(NamedTuple):
     def rounded(self, random: np.random.Generator | None = None) -> Ints:
         """Each mark's median delay, or a random quantile for each aircraft. The plan may overload cells."""
         network = self.network
-        level = (
-            np.full(len(network.aircraft), 0.5) if random is None else random.uniform(0.02, 0.98, len(network.aircraft))
-        )
+        count = len(network.aircraft)
+        level = np.full(count, 0.5) if random is None else random.uniform(*_QUANTILES, count)
         timing: Ints = (self.within < level[network.aircraft_of[network.flight], None]).sum(axis=1)
         return timing

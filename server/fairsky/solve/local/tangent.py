@@ -11,19 +11,26 @@ from fairsky.model.monotone import Model
 from fairsky.solve.highs import Highs
 
 _MOST_ROWS = 2000
+"""With more rows than this, the metrics' own variables take too long to find between sweeps."""
 
 
 class Tangent:
     """A linear stand-in for the `figure` of some metrics, whose rows and variables come last in a model."""
 
-    def __init__(self, model: Model, program: Matrices, figure: Expr, height: int, width: int) -> None:
+    def __init__(self, model: Model, whole: Matrices, figure: Expr, height: int, width: int) -> None:
         self._model, self._height = model, height
         cost = np.bincount(figure.columns, figure.coefficients, model.width).astype(float)
-        rows = program.rows[height:]
+        rows = whole.rows[height:]
         self._direct, self._plan_rows = cost[: model.plan_width], rows[:, : model.plan_width]
-        lower, upper, limit, equal = program.lower[width:], program.upper[width:], program.limit, program.equal
         self._own = Matrices(
-            cost[width:], 0.0, lower, upper, lower > upper, rows[:, width:], limit[height:], equal[height:]
+            cost=cost[width:],
+            offset=0.0,
+            lower=whole.lower[width:],
+            upper=whole.upper[width:],
+            integer=np.zeros_like(whole.integer[width:]),
+            rows=rows[:, width:],
+            limit=whole.limit[height:],
+            equal=whole.equal[height:],
         )
 
     def table(self, duals: Floats) -> Floats:

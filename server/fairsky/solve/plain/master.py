@@ -1,4 +1,6 @@
-"""The linear program that mixes the pool's aircraft days."""
+"""The linear formulation that mixes the pool's aircraft days."""
+
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
@@ -13,11 +15,23 @@ _DUAL, _PRIMAL, _DEVEX = 1, 4, 1
 TOLERANCE = 1e-6
 
 
+@dataclass(frozen=True)
+class MasterParameters:
+    """When the simplex method is given up."""
+
+    pivots: int = 15_000
+    pivots_per_column: int = 3
+    """The most pivots of all solves together, and how many more each of the first columns allows."""
+
+
+PARAMETERS = MasterParameters()
+
+
 class Master:
     """Minimise cost over shares of the pool's columns, with at most one whole column for each aircraft.
 
     A cell gets its row once it has been overloaded. It can buy extra capacity at the price `ceiling`, which keeps
-    the program feasible.
+    the mix feasible.
     """
 
     def __init__(self, pool: Pool, ceiling: float) -> None:
@@ -27,7 +41,8 @@ class Master:
         self.bought: Floats = np.zeros(0)
         self.prices: Floats = np.zeros(len(pool.room))
         self.objective = np.inf
-        self._feasible, self._pivots = False, 15_000 + 3 * len(pool.cost)
+        self._feasible = False
+        self._pivots = PARAMETERS.pivots + PARAMETERS.pivots_per_column * len(pool.cost)
         self._highs = new_highs(presolve="off", simplex_scale_strategy=0, simplex_dual_edge_weight_strategy=_DEVEX)
         self._aircraft_row = np.full(len(pool.network.aircraft) - 1, -1)
         self._cell_rows, self._columns, self._purchases = (np.zeros(0, dtype=np.int32) for _ in range(3))

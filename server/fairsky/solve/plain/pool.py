@@ -60,7 +60,7 @@ class Pool:
         timing: Ints = self.base + self._shifts[columns].sum(axis=0)
         return timing
 
-    def program(self, cells: Ints) -> Matrices:
+    def formulation(self, cells: Ints) -> Matrices:
         """Choose among the columns. There is a row for each of `cells`, and then one for each aircraft."""
         aircraft, count = self.aircraft, len(self.network.aircraft) - 1
         ones = np.ones(len(aircraft))

@@ -1,4 +1,4 @@
-"""Shrinks an integer program with whole-array steps, in a fraction of the time that a solver takes to read it."""
+"""Shrinks a formulation with whole-array steps, in a fraction of the time that a solver takes to read it."""
 
 from dataclasses import dataclass, replace
 
@@ -10,25 +10,37 @@ from fairsky.model.arrays import Floats, Ints
 from fairsky.model.linear import Matrices
 
 _SLACK = 1e-7
-_MOST_ROUNDS = 12
+_FEASIBILITY = 1e-6
+
+
+@dataclass(frozen=True)
+class PresolveParameters:
+    """When the rounds of presolve end."""
+
+    most_rounds: int = 12
+    stalled: float = 0.995
+    """A round that leaves this share of the variables is the last."""
+
+
+PARAMETERS = PresolveParameters()
 
 
 @dataclass(frozen=True)
 class Reduction:
-    """A program's solutions in fewer variables. Variable `j` was `column[j]`, or is the constant `fixed[j]` if -1."""
+    """The same solutions in fewer variables. Variable `j` is now `column[j]`, or the constant `fixed[j]` if -1."""
 
     matrices: Matrices
     column: Ints
     fixed: Floats
 
     def apply(self, solution: Floats) -> Floats:
-        """A solution of the original program in the reduced variables."""
+        """A solution of the original formulation in the reduced variables."""
         reduced = np.zeros(len(self.matrices.cost) + 1)
         reduced[self.column] = solution
         return reduced[:-1]
 
     def invert(self, solution: Floats) -> Floats:
-        """A solution of the reduced program in the original variables."""
+        """A solution of the reduced formulation in the original variables."""
         return np.where(self.column < 0, self.fixed, np.append(solution, 0.0)[self.column])
 
     def linear(self, coefficients: Floats) -> tuple[Floats, float]:
@@ -40,13 +52,13 @@ class Reduction:
 def presolve(matrices: Matrices) -> Reduction | None:
     """Drop what the rows fix, merge variables that they equate, and drop idle rows. None if there is no solution."""
     column, fixed = np.arange(len(matrices.cost)), np.zeros(len(matrices.cost))
-    for _ in range(_MOST_ROUNDS):
+    for _ in range(PARAMETERS.most_rounds):
         step = _substitute(_tightened(matrices))
         if step is None:
             return None
         fixed, column = fixed + np.append(step.fixed, 0.0)[column], np.append(step.column, -1)[column]
         before, matrices = len(matrices.cost), step.matrices
-        if len(matrices.cost) >= 0.995 * before:
+        if len(matrices.cost) >= PARAMETERS.stalled * before:
             break
     return Reduction(matrices, column, fixed)
 
@@ -82,7 +94,7 @@ def holds(matrices: Matrices, solution: Floats) -> bool:
     """Whether a point keeps to all bounds and rows."""
     excess = matrices.rows @ solution - matrices.limit
     outside = np.concatenate([excess, -excess[matrices.equal], matrices.lower - solution, solution - matrices.upper])
-    return bool((outside <= 1e-6).all())
+    return bool((outside <= _FEASIBILITY).all())
 
 
 def _least(rows: sparse.csr_array, matrices: Matrices) -> Floats:
@@ -92,7 +104,7 @@ def _least(rows: sparse.csr_array, matrices: Matrices) -> Floats:
 
 
 def _tightened(matrices: Matrices) -> Matrices:
-    """The program with the bounds that each row by itself implies for integer variables."""
+    """The formulation with the bounds that each row by itself implies for integer variables."""
     rows = sparse.vstack([matrices.rows, -matrices.rows[matrices.equal]], format="csr")
     room = np.append(matrices.limit, -matrices.limit[matrices.equal]) - _least(rows, matrices)
     entries = rows.tocoo()
@@ -148,7 +160,7 @@ def _substitute(matrices: Matrices) -> Reduction | None:
 
 
 def _distinct(matrices: Matrices, needed: Ints) -> Matrices:
-    """The program with only the `needed` rows, and only one of those that are the same."""
+    """The formulation with only the `needed` rows, and only one of those that are the same."""
     rows, limit, equal = matrices.rows[needed], matrices.limit[needed], matrices.equal[needed]
     rows.sort_indices()
     marks = rows @ np.random.default_rng(0).random(rows.shape[1]) + np.pi * limit + np.e * equal

@@ -14,9 +14,11 @@ from fairsky.solve.highs import Highs
 from fairsky.solve.scip import Answer, solve_scip
 from fairsky.solve.trading.presolve import holds, presolve
 
+_ROUNDING = 1e-9
+
 
 class Relaxation:
-    """A `solution` of a program's relaxation with its row prices, and the `bound` that these prove.
+    """A `solution` of a formulation's relaxation with its row prices, and the `bound` that these prove.
 
     The bound is the Lagrangian one. It holds for any prices, so also for those of a solve that has not converged.
     """
@@ -25,7 +27,7 @@ class Relaxation:
         self.matrices, self.solution, self.basis = matrices, solution, basis
         self._prices = np.where(matrices.equal, prices, np.minimum(prices, 0.0)) * np.isfinite(matrices.limit)
         reduced = matrices.cost - matrices.rows.T @ self._prices
-        self._reduced = np.where(np.abs(reduced) < 1e-9, 0.0, reduced)
+        self._reduced = np.where(np.abs(reduced) < _ROUNDING, 0.0, reduced)
         cheapest = np.where(self._reduced > 0, matrices.lower, np.where(self._reduced < 0, matrices.upper, 0.0))
         self.bound = float(matrices.offset + self._prices @ _finite(matrices.limit) + self._reduced @ cheapest)
 
@@ -77,7 +79,7 @@ def _read(highs: Highs, matrices: Matrices) -> Relaxation | None:
 def search(
     matrices: Matrices, clock: Clock, start: Floats | None, watch: Callable[[Answer], None], **options: Any
 ) -> Answer:
-    """Presolve a program and hand it to SCIP, with `start` if that fits. `watch` hears the last answer too."""
+    """Presolve a formulation and hand it to SCIP, with `start` if that fits. `watch` hears the last answer too."""
     reduction = presolve(matrices)
     if reduction is None:
         answer = Answer(bound=math.inf, proven=True)

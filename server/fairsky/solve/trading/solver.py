@@ -1,7 +1,7 @@
 """Finds the best deal of a part: first the highest score, then the least cost at that score."""
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,10 +15,42 @@ from fairsky.solve.trading.formulation import TradeProgram
 from fairsky.solve.trading.goal import TOLERANCE
 from fairsky.solve.trading.relaxation import Relaxation, relax, search
 
-_REWARD = 100.0
-"""What a trade is worth, in periods of delay, while both objectives are pursued at once. No proof depends on it."""
-_SMALL = 1500
-"""Up to so many variables, SCIP needs no guidance, and the least cost is proven exactly."""
+
+@dataclass(frozen=True)
+class SolverParameters:
+    """Costs and margins are in periods of delay. No proof depends on these."""
+
+    reward: float = 100.0
+    """What a trade is worth while both objectives are pursued at once."""
+    small: int = 1500
+    """Up to so many variables, SCIP needs no guidance, and the least cost is proven exactly."""
+    improving_nodes: int = 20
+    """The branching in a neighbourhood."""
+    rounding_nodes: int = 10
+    rounding_gap: float = 0.01
+    """The branching between a deal and the relaxation, which ends within this share of the bound on the score."""
+    nodes_without_cuts: int = 500
+    """The branching for the highest score, before SCIP starts again with cuts."""
+    step_share: float = 0.99
+    """Where scores come in steps, a bound within this share of one proves the score."""
+
+    aims: tuple[tuple[float, float], ...] = ((1, 0), (4, 6))
+    """The margin of each core in which the bound on the score is tried for, and the gap at which that try ends."""
+    aiming_nodes: int = 30
+    aiming_share: float = 1 / 3
+    """The branching of a try, and its share of the time that is left."""
+
+    first_margin: float = 2.0
+    margin_growth: float = 2.0
+    """The first core in the search for the least cost, and how much wider each next one is."""
+    exact_margin: float = 2.0
+    """So small a core is solved exactly, whatever the gap."""
+    gap_share: float = 0.25
+    """The share of the gap that SCIP may leave open within a wider one."""
+
+
+PARAMETERS = SolverParameters()
+_ROUNDING = 1e-6
 _NO_LIMIT = 10**9
 _QUICK = {"separating/maxroundsroot": 0, "separating/maxrounds": 0, "presolving/maxrestarts": 0}
 """These relaxations are nearly integral. Cuts make them dense and slow, and keep SCIP's dives from succeeding."""
@@ -30,49 +62,51 @@ class Solver:
     def __init__(self, best: Best, part: Part) -> None:
         book = best.round.book
         self._best, self._whole = best, part is book.whole
-        self._program = TradeProgram(best.round, part)
-        self._small = self._program.width <= _SMALL
+        self._formulation = TradeProgram(best.round, part)
+        self._small = self._formulation.width <= PARAMETERS.small
         self._unit = book.unit_cost
-        self._reward = _REWARD * self._unit
+        self._reward = PARAMETERS.reward * self._unit
         self._guide: Relaxation | None = None
 
     def improve(self, clock: Clock) -> bool:
         """Search briefly for a higher score or a lower cost, and say whether the search was complete."""
-        matrices = self._program.costing(self._reward, least=self._best.rated.score - TOLERANCE / 2)
-        return self._search(matrices, clock, nodes=20, within=self._unit).proven
+        matrices = self._formulation.costing(self._reward, least=self._best.rated.score - TOLERANCE / 2)
+        return self._search(matrices, clock, nodes=PARAMETERS.improving_nodes, within=self._unit).proven
 
     def round_off(self, clock: Clock) -> None:
         """Search between the best deal and the relaxation, by fixing each variable on which they agree."""
-        program, best = self._program, self._best
-        self._guide = self._guide or relax(program.costing(self._reward), clock)
-        if self._guide and (start := program.encode(best.rated.deal)) is not None:
-            matrices = program.scoring()
-            agreed = matrices.integer & (np.abs(self._guide.solution - start) < 1e-6)
+        formulation, best = self._formulation, self._best
+        self._guide = self._guide or relax(formulation.costing(self._reward), clock)
+        if self._guide and (start := formulation.encode(best.rated.deal)) is not None:
+            matrices = formulation.scoring()
+            agreed = matrices.integer & (np.abs(self._guide.solution - start) < _ROUNDING)
             lower, upper = np.where(agreed, start, matrices.lower), np.where(agreed, start, matrices.upper)
-            self._search(replace(matrices, lower=lower, upper=upper), clock, nodes=10, within=0.01 * best.score_bound)
+            between, within = replace(matrices, lower=lower, upper=upper), PARAMETERS.rounding_gap * best.score_bound
+            self._search(between, clock, nodes=PARAMETERS.rounding_nodes, within=within)
 
     def raise_score(self, clock: Clock) -> bool:
         """Search the whole book for the highest score, and say whether it is proven."""
-        program, best = self._program, self._best
-        matrices = program.scoring()
+        formulation, best = self._formulation, self._best
+        matrices = formulation.scoring()
         if not self._small:
-            self._guide = relax(program.costing(self._reward), clock)
+            self._guide = relax(formulation.costing(self._reward), clock)
             if top := relax(matrices, clock, self._guide):
                 best.prove(-top.bound)
                 self._aim_at_bound(clock)
                 if not best.proven:
                     self.round_off(clock)
                 matrices = top.core(-top.bound - best.rated.score + TOLERANCE)
-        within = 0.99 * best.round.goal.step
+        within = PARAMETERS.step_share * best.round.goal.step
         return best.proven or any(
-            self._search(matrices, clock, nodes=nodes, within=within, proves=True).proven for nodes in (500, None)
+            self._search(matrices, clock, nodes=nodes, within=within, proves=True).proven
+            for nodes in (PARAMETERS.nodes_without_cuts, None)
         )
 
     def lower_cost(self, clock: Clock, gap: float) -> bool:
         """Search for the least cost at the best score so far, and say whether it is proven to within `gap`."""
         best, score = self._best, self._best.rated.score
         slack = 0.0 if best.round.goal.counts_trades else TOLERANCE / 2
-        matrices = self._program.costing(self._reward, score - slack, score + slack)
+        matrices = self._formulation.costing(self._reward, score - slack, score + slack)
         earned = self._reward * (score - slack)
         if self._small or not (guide := relax(matrices, clock, self._guide)):
             answer = self._search(matrices, clock, nodes=_NO_LIMIT)
@@ -86,27 +120,30 @@ class Solver:
     def _aim_at_bound(self, clock: Clock) -> None:
         """Try for the score that the relaxation allows. It can often be met, and few deals meet it cheaply."""
         best = self._best
-        self._guide = guide = relax(self._program.costing(self._reward, most=best.score_bound), clock, self._guide)
-        for margin in 1, 4:
+        capped = self._formulation.costing(self._reward, most=best.score_bound)
+        self._guide = guide = relax(capped, clock, self._guide)
+        for margin, within in PARAMETERS.aims:
             if guide and not best.proven:
                 core = guide.core(margin * self._unit)
-                self._search(core, clock.part(clock.remaining / 3), nodes=30, within=(margin - 1) * 2 * self._unit)
+                part = clock.part(PARAMETERS.aiming_share * clock.remaining)
+                self._search(core, part, nodes=PARAMETERS.aiming_nodes, within=within * self._unit)
 
     def _widen(self, guide: Relaxation, earned: float, clock: Clock, gap: float) -> tuple[float, bool]:
         """Search ever wider cores until nothing outside can cost less. Return the bound, and whether `gap` is met."""
         best, least = self._best, guide.bound + earned
-        bound, margin = least, 2 * self._unit
+        bound, margin = least, PARAMETERS.first_margin * self._unit
         while True:
-            excess = best.rated.cost - least + 1e-6
-            narrow = excess <= 2 * self._unit  # so small a core is solved exactly, whatever the gap
+            excess = best.rated.cost - least + _ROUNDING
+            narrow = excess <= PARAMETERS.exact_margin * self._unit
             if not narrow and best.rated.cost - bound <= gap * best.rated.cost:
                 return bound, True
-            within = 0.0 if narrow else gap * least / 4
+            within = 0.0 if narrow else PARAMETERS.gap_share * gap * least
             answer = self._search(guide.core(min(margin, excess)), clock, nodes=_NO_LIMIT, within=within)
-            bound = max(bound, min(answer.bound + earned, least + margin))
+            inside, outside = answer.bound + earned, least + margin
+            bound = max(bound, min(inside, outside))
             if not answer.proven or best.rated.cost - least <= margin:
                 return bound, answer.proven
-            margin *= 2
+            margin *= PARAMETERS.margin_growth
 
     def _search(
         self, matrices: Matrices, clock: Clock, *, nodes: int | None, within: float = 0.0, proves: bool = False
@@ -120,9 +157,11 @@ class Solver:
             nonlocal heard
             if answer.solution is not None and answer.objective < heard:
                 heard = answer.objective
-                best.offer(self._program.decode(answer.solution))
+                best.offer(self._formulation.decode(answer.solution))
             if proves:
                 best.prove(-answer.bound)
 
-        parameters = {"limits/absgap": max(0.0, within), **({"limits/nodes": nodes, **_QUICK} if nodes else {})}
-        return search(matrices, clock, self._program.encode(best.rated.deal), hear, parameters=parameters)
+        parameters = {"limits/absgap": max(0.0, within)}
+        if nodes:
+            parameters |= {"limits/nodes": nodes, **_QUICK}
+        return search(matrices, clock, self._formulation.encode(best.rated.deal), hear, parameters=parameters)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +13,7 @@ from fairsky.model.arrays import Flags, Floats, Ints
 from fairsky.model.expression import Expr
 from fairsky.model.monotone import Model
 from fairsky.model.polyhedron import Polyhedron
-from fairsky.model.uncertain import cell_numbers, decision_periods, uncertain_program
+from fairsky.model.uncertain import cell_numbers, decision_periods, uncertain_formulation
 from fairsky.model.window import Window, tightened
 from fairsky.solve.clock import Clock
 from fairsky.solve.weather.counterpart import Counterpart, counterpart
@@ -21,9 +21,19 @@ from fairsky.solve.weather.restriction import Restriction, restrictions
 from fairsky.solve.weather.rounding import relax, solve_from_relaxation
 from fairsky.solve.weather.units import Units
 
+
+@dataclass(frozen=True)
+class AffineParameters:
+    """How much of the space of rules is searched."""
+
+    variables_per_slope: int = 4
+    """A slope brings about so many variables: itself, and the prices of the rows around it."""
+    reach: float = 1e3
+    """Among extreme costs, rules use no choice that costs so many times the robust plan, and then prove no bound."""
+
+
+PARAMETERS = AffineParameters()
 _TINY = 1e-6
-_REACH = 1e3
-"""Among extreme costs, rules use no choice that costs so many times the robust plan, and then prove no bound."""
 
 
 class Stage(NamedTuple):
@@ -84,7 +94,7 @@ class AffineSearch:
     """
 
     def __init__(self, whole: Window, robust: Ints, polyhedron: Polyhedron, clock: Clock) -> None:
-        self._units = Units(whole, robust, _REACH)
+        self._units = Units(whole, robust, PARAMETERS.reach)
         self._whole, self._robust, self._polyhedron, self._clock = self._units.window, robust, polyhedron, clock
         self._network = network = self._whole.network
         self._value = float(network.cost[np.arange(len(robust)), robust].sum())
@@ -97,7 +107,7 @@ class AffineSearch:
         """Search ever wider restrictions, and say whether every search ran to its end."""
         network, cells = self._network, cell_numbers(self._network, self._polyhedron.cells)
         uncertain = np.isin(np.arange(network.capacity.size), cells).reshape(network.capacity.shape)
-        copies = 1 + 4 * len(self._polyhedron.names)  # a slope for each parameter, and prices for the rows around it
+        copies = 1 + PARAMETERS.variables_per_slope * len(self._polyhedron.names)
         with self._units.blamed():
             for restriction in restrictions(self._whole, self._robust, uncertain, copies, margin):
                 if self._clock.expired or not self._improve(restriction, stages, gap):
@@ -134,7 +144,7 @@ class AffineSearch:
         model = Model(restriction.window, capacities=False)
         sees = sight(model, restriction.adaptive, stages, self._polyhedron)
         keep_between_0_and_1(model, sees)
-        return model, counterpart(uncertain_program(model, self._polyhedron), sees)
+        return model, counterpart(uncertain_formulation(model, self._polyhedron), sees)
 
 
 def keep_between_0_and_1(model: Model, sees: Flags) -> None:

@@ -1,4 +1,4 @@
-"""The robust counterpart of a program, with or without affine rules, by duality and in CVXPY (thesis C.2)."""
+"""The robust counterpart of a formulation, with or without affine rules, by duality and in CVXPY (thesis C.2)."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -10,16 +10,17 @@ from scipy.sparse.csgraph import connected_components
 
 from fairsky.model.arrays import Flags, Floats, Ints
 from fairsky.model.linear import Matrices
-from fairsky.model.uncertain import UncertainProgram
+from fairsky.model.uncertain import UncertainFormulation
 from fairsky.solve.highs import solve_highs
 
 _MOST_TESTED = 500
-"""Each test of a row for redundancy is a linear program."""
+"""Each test of a row for redundancy takes a solve."""
+_ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
 class Counterpart:
-    """A certain program. Its columns `constants` and `slopes` hold the rule `x = constants + slopes @ u`."""
+    """A certain formulation. Its columns `constants` and `slopes` hold the rule `x = constants + slopes @ u`."""
 
     matrices: Matrices
     constants: Ints
@@ -33,25 +34,25 @@ class Counterpart:
         return solution[self.constants], slopes
 
     def static(self, values: Floats, seconds: float) -> Floats | None:
-        """A solution in which the first variables of the program keep `values` whatever happens, if there is one."""
+        """A solution in which the first variables keep `values` whatever happens, if there is one."""
         lower, upper, held = self.matrices.lower.copy(), self.matrices.upper.copy(), self.constants[: len(values)]
         lower[held] = upper[held] = values
         lower[self.slopes] = upper[self.slopes] = 0
         return solve_highs(replace(self.matrices, lower=lower, upper=upper), seconds)
 
 
-def counterpart(program: UncertainProgram, sees: Flags | None = None) -> Counterpart:
+def counterpart(uncertain: UncertainFormulation, sees: Flags | None = None) -> Counterpart:
     """Minimise the worst cost, where variable `j` is affine in each parameter `k` for which `sees[j, k]` is set.
 
     A row `a @ (q + P u) <= b + d @ u` holds all over `{u >= 0: G u <= h}` exactly if some prices `p >= 0` have
     `a @ q + h @ p <= b` and `G.T @ p >= P.T @ a - d`. The cost is such a row too. A variable that sees something is
     continuous and has only the bounds that rows give it, and it must stand in no equality.
     """
-    matrices, width = program.matrices, program.drift.shape[1]
+    matrices, width = uncertain.matrices, uncertain.drift.shape[1]
     sees = np.zeros((len(matrices.cost), width), dtype=bool) if sees is None else sees
     ruled, (variable, parameter) = sees.any(axis=1), np.nonzero(sees)
     rows = sparse.vstack([matrices.rows, sparse.csr_array(matrices.cost[None])], format="csr")
-    drift = sparse.vstack([program.drift, sparse.csr_array((1, width))], format="csr")
+    drift = sparse.vstack([uncertain.drift, sparse.csr_array((1, width))], format="csr")
 
     # Each (row, parameter) pair has the place `row * width + parameter`.
     entries = rows[:, variable].tocoo()
@@ -59,7 +60,7 @@ def counterpart(program: UncertainProgram, sees: Flags | None = None) -> Counter
     tilt = sparse.csr_array((entries.data, (places, entries.col)), shape=(rows.shape[0] * width, len(variable)))
     moves = drift.toarray().ravel()
     tilted = (np.diff(tilt.indptr) > 0) | (moves != 0)
-    cover, charge = _prices(program.parameters, tilted.reshape(rows.shape[0], width))
+    cover, charge = _prices(uncertain.parameters, tilted.reshape(rows.shape[0], width))
     needed = np.flatnonzero(np.diff(cover.indptr))
 
     lower, upper = np.where(ruled, -np.inf, matrices.lower), np.where(ruled, np.inf, matrices.upper)
@@ -111,7 +112,7 @@ def _facets(parameters: Matrices) -> tuple[sparse.csr_array, Floats]:
         others = replace(parameters, rows=rows[kept], limit=limit[kept], equal=np.zeros(kept.sum(), dtype=bool))
         normal = rows[[row]].toarray()[0]
         furthest = solve_highs(replace(others, cost=-normal, upper=parameters.upper + 1))
-        kept[row] = furthest is None or normal @ furthest > limit[row] + 1e-9
+        kept[row] = furthest is None or normal @ furthest > limit[row] + _ROUNDING
     return rows[kept], limit[kept]
 
 

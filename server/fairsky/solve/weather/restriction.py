@@ -1,6 +1,6 @@
 """The part of the space of policies that is searched: those near the robust plan."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -8,10 +8,23 @@ import numpy as np
 from fairsky.model.arrays import Flags, Ints
 from fairsky.model.window import Window
 
-_SMALL = 4000
-"""A policy with at most this many variables is searched in full."""
-_LARGE = 500_000
-"""A search with more variables than this would not fit in memory."""
+
+@dataclass(frozen=True)
+class RestrictionParameters:
+    """How much of the space of policies is searched, and how closely."""
+
+    small: int = 4000
+    """A policy with at most this many variables is searched in full."""
+    large: int = 500_000
+    """A search with more variables than this would not fit in memory."""
+    shared_size: float = 0.05
+    """What a variable that all copies share counts for in each, as it takes some memory while they are built."""
+    enough_without_margin: float = 0.05
+    enough_with_margin: float = 0.01
+    """The gap to the relaxation at which the search of a restriction ends."""
+
+
+PARAMETERS = RestrictionParameters()
 
 
 class Restriction(NamedTuple):
@@ -27,7 +40,9 @@ class Restriction(NamedTuple):
     @property
     def enough(self) -> float:
         """The gap to the relaxation within which a proof is not worth its time, as it would only cover this part."""
-        return {None: 0.0, 0: 0.05}.get(self.margin, 0.01)
+        if self.margin is None:
+            return 0.0
+        return PARAMETERS.enough_with_margin if self.margin else PARAMETERS.enough_without_margin
 
 
 def restrictions(whole: Window, robust: Ints, uncertain: Flags, copies: int, margin: int) -> list[Restriction]:
@@ -37,17 +52,17 @@ def restrictions(whole: Window, robust: Ints, uncertain: Flags, copies: int, mar
     """
     everything = Restriction(whole, np.ones_like(whole.may_fly), None)
     steps = [_near(whole, robust, uncertain, periods) for periods in sorted({0, min(margin, 1), margin})]
-    if _size(everything, copies) <= _SMALL:
+    if _size(everything, copies) <= PARAMETERS.small:
         return [everything]
     if margin >= whole.network.cancelled - 1:
         steps[-1] = everything
-    return [step for step in steps if _size(step, copies) <= _LARGE]
+    return [step for step in steps if _size(step, copies) <= PARAMETERS.large]
 
 
 def _size(restriction: Restriction, copies: int) -> float:
-    """The variables of a search. One that is shared still takes some memory for each copy while it is built."""
+    """The variables of a search."""
     window = restriction.window
-    counts = np.where(restriction.adaptive[window.network.flight], copies, max(1, copies / 20))
+    counts = np.where(restriction.adaptive[window.network.flight], copies, max(1, PARAMETERS.shared_size * copies))
     return float((window.most - window.least) @ counts)
 
 

@@ -6,7 +6,7 @@ from fairsky.model.arrays import Floats
 from fairsky.model.monotone import Model
 from fairsky.model.network import Network
 from fairsky.model.polyhedron import Polyhedron
-from fairsky.model.uncertain import uncertain_program
+from fairsky.model.uncertain import uncertain_formulation
 from fairsky.solve.incumbent import Incumbent
 from fairsky.solve.magnitudes import search_in_scale
 from fairsky.solve.weather.counterpart import counterpart
@@ -23,7 +23,7 @@ def _search(best: Incumbent, calm: Network, polyhedron: Polyhedron) -> None:
     model.objective = model.priced(best.problem.table).sum()
     for term in best.problem.terms:
         model.objective += term.weight * term.formulate(model)
-    certain = counterpart(uncertain_program(model, polyhedron))
+    certain = counterpart(uncertain_formulation(model, polyhedron))
     start = None if best.timing is None else certain.static(model.encode(best.timing), best.clock.remaining)
 
     def keep(solution: Floats) -> None:

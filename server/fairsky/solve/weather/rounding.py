@@ -1,7 +1,7 @@
-"""Solves a large program whose linear relaxation is nearly integral, as those of policies are."""
+"""Solves a large formulation whose linear relaxation is nearly integral, as those of policies are."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +13,22 @@ from fairsky.solve.clock import Clock
 from fairsky.solve.highs import Highs
 from fairsky.solve.scip import Answer, solve_scip
 
+
+@dataclass(frozen=True)
+class RoundingParameters:
+    """Shares are of the time that is left."""
+
+    far_start: float = 2.0
+    alone_share: float = 0.3
+    """If the start differs in so many times more variables than are fractional, the latter first get a share alone."""
+    between_share: float = 0.8
+    """For the search between the relaxation and the start."""
+    interior_below: float = 0.5
+    """With a smaller part of integer variables, most are duals. Those are very degenerate, which slows the simplex
+    method, so the interior point method goes first."""
+
+
+PARAMETERS = RoundingParameters()
 _TOLERANCE = 1e-6
 
 
@@ -43,10 +59,10 @@ def solve_from_relaxation(
     fractional, finished = (matrices.integer & ~settled).sum(), True
     if not fractional:
         search.record(Answer(np.where(settled, nearest, relaxation.solution), bound))
-    if not search.within(gap, bound) and (settled & ~agreed).sum() > 2 * fractional:
-        search.around(nearest, settled, bound, share=0.3)
+    if not search.within(gap, bound) and (settled & ~agreed).sum() > PARAMETERS.far_start * fractional:
+        search.around(nearest, settled, bound, share=PARAMETERS.alone_share)
     if not search.within(gap, bound):
-        finished = search.around(nearest, agreed, bound, share=0.8).proven
+        finished = search.around(nearest, agreed, bound, share=PARAMETERS.between_share).proven
     if not search.within(max(gap, enough), bound):
         hopeless = abs(relaxation.reduced_costs) > search.best.objective - bound + _TOLERANCE
         answer = search.around(nearest, settled & hopeless, bound, share=1.0)
@@ -88,7 +104,7 @@ class _Search:
 
 def relax(matrices: Matrices, clock: Clock) -> Relaxation | None:
     """Solve the linear relaxation, if there is time. It must have a solution, so any other end raises `SolverError`."""
-    mostly_duals = matrices.integer.mean() < 0.5  # which are very degenerate
+    mostly_duals = matrices.integer.mean() < PARAMETERS.interior_below
     for solver in ("ipm", "simplex") if mostly_duals else ("simplex", "ipm"):
         highs = Highs(matrices.relaxed(), solver=solver)
         stop = highs.run_until(clock)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -24,6 +24,20 @@ from fairsky.solve.weather.restriction import Restriction, restrictions
 from fairsky.solve.weather.rounding import solve_from_relaxation
 from fairsky.solve.weather.units import Units
 
+
+@dataclass(frozen=True)
+class TreeParameters:
+    """How the search for a tree spends its time."""
+
+    step_share: float = 0.6
+    """What the mean, and then the worst cost, may each take of the time that is left."""
+    foresight_seconds: float = 5.0
+    """The bound from foresight gets as long as the search took, and at least this."""
+    foresight_gap: float = 0.03
+    """How closely each outcome is solved for it."""
+
+
+PARAMETERS = TreeParameters()
 _SLACK = 1e-6
 
 
@@ -57,7 +71,8 @@ class TreeSearch:
                 return False
             self.solved = restriction
         if self.bound is None:
-            self._prove(self._with_foresight(networks, self._clock.part(max(self._clock.elapsed, 5.0))))
+            clock = self._clock.part(max(self._clock.elapsed, PARAMETERS.foresight_seconds))
+            self._prove(self._with_foresight(networks, clock))
         return True
 
     def _improve(self, restriction: Restriction, stages: Sequence[int], gap: float) -> bool:
@@ -72,15 +87,18 @@ class TreeSearch:
             part = clock.part(share * clock.remaining)
             return solve_from_relaxation(matrices, part, tree.encode(self.timings), keep, gap, restriction.enough)
 
+        def mean_within_worst() -> Matrices:
+            return tree.mean(self._probabilities, self._costs().max() + _SLACK)
+
         if self._goal == "expected":
             first = last = minimise(tree.mean(self._probabilities))
         else:
             # The mean also comes first, as it is the quicker gain and the worst cost often cannot fall.
-            last = minimise(tree.mean(self._probabilities, self._costs().max() + _SLACK), 0.6)
+            last = minimise(mean_within_worst(), PARAMETERS.step_share)
             before = self.timings
-            first = minimise(tree.worst(), 0.6)
+            first = minimise(tree.worst(), PARAMETERS.step_share)
             if self.timings is not before or not last.proven:
-                last = minimise(tree.mean(self._probabilities, self._costs().max() + _SLACK))
+                last = minimise(mean_within_worst())
         if restriction.margin is None and math.isfinite(first.bound):
             self._prove(first.bound)
         return first.proven and last.proven
@@ -95,9 +113,8 @@ class TreeSearch:
             )
             if not clock.expired and not (milder and self._goal == "worst"):
                 problem = Problem(replace(self._whole, network=networks[number]))
-                bounds[number] = max(
-                    solve(problem, clock.part(), gap=0.03, starts=[self.timings[number]]).bound or 0, 0
-                )
+                solution = solve(problem, clock.part(), gap=PARAMETERS.foresight_gap, starts=[self.timings[number]])
+                bounds[number] = max(solution.bound or 0, 0)
         return self._objective(bounds)
 
     def _costs(self) -> Floats:
