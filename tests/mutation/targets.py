@@ -22,7 +22,7 @@ TARGETS = {
     "solve/paths.py": Target(_proofs("plans", "lagrangian")),
     "solve/pricing.py": Target(_proofs("plans", "lagrangian")),
     "solve/plain/columns.py": Target(
-        _proofs("plans", "column_generation or as_dear"), ("fractional", "rounded", "guide", "approach")
+        _proofs("plans", "column_generation or as_dear"), ("fractional", "rounded", "guide", "approach", "_near_enough")
     ),
     "solve/fair/certificate.py": Target(_proofs("plans", "certificate")),
     "solve/fair/bounding.py": Target(_proofs("plans", "relaxation"), ("affordable_terms",)),
