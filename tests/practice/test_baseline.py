@@ -76,3 +76,9 @@ def test_passages_are_the_cells_of_each_flight():
     found = passages(day, day.resources, delays)
     assert {resource.kind for resource, users in found.items() if users} == set(KINDS)
     assert sorted(((r, p), name) for r in found for name in found[r] for p in found[r][name]) == sorted(cells)
+
+
+def test_a_flight_that_is_reported_waiting_waits_in_the_baseline_too():
+    plan = fairsky.rbs(scenario([flight("A1", 0, 4)])).plan
+    waiting = fairsky.apply_changes(plan, [fairsky.Change("A1", "waiting", at(3))]).plan
+    assert local_rbs(waiting).delays == {"A1": (3, 3)}

@@ -48,6 +48,7 @@ def test_the_queue_drains_at_the_busiest_hours_rate_and_only_it_and_its_aircraft
     ("choices", "landings"),
     [
         ({"rate": [1, 5]}, {13: 1, 14: 5, 15: 6, 16: 6, 22: 5}),
+        ({"reserve": 1}, {13: 2, 14: 2, 15: 5, 16: 5, 17: 4, 22: 5}),
         ({"usual_rate": 12}, {13: 3, 14: 3, 15: 12, 22: 5}),
         ({"usual_rate": 4}, {13: 3, 14: 3, 15: 4, 16: 4, 17: 4, 22: 4, 23: 1}),
         ({"hours": "22:00-01:00", "rate": 2}, {13: 6, 14: 6, 15: 6, 22: 2, 23: 2, 0: 1}),
@@ -55,6 +56,11 @@ def test_the_queue_drains_at_the_busiest_hours_rate_and_only_it_and_its_aircraft
 )
 def test_rates_and_hours_are_kept(choices, landings):
     assert landings_by_hour(rationed(**choices).rbs) == {12: 6, **landings}
+
+
+def test_both_baselines_keep_the_reserve_too():
+    summary = rationed(reserve=1).plan.summary()
+    assert summary["local_rbs"]["delay_periods"] == summary["rbs"]["delay_periods"] == summary["delay_periods"]
 
 
 @pytest.mark.parametrize("rate", [0, 1])

@@ -10,11 +10,11 @@ from itertools import count
 from typing import Any, NamedTuple
 
 from fairsky.domain.audit.rules import overloads
-from fairsky.domain.day.capacity import Resource
+from fairsky.domain.day.capacity import Rate, Resource
 from fairsky.domain.day.flight import Flight
 from fairsky.domain.day.scenario import Delays, Scenario
 from fairsky.domain.day.traffic import passages
-from fairsky.domain.plan.plan import Plan
+from fairsky.domain.plan.plan import Plan, soonest_delay
 from fairsky.domain.results.figures import airline_figures, both_fly, figures
 
 _LONGEST_WAIT = timedelta(days=2)
@@ -50,9 +50,9 @@ def local_rbs(plan: Plan) -> Plan:
 
     A flight waits on the ground for the latest of its slots, or longer if its aircraft is late. It then misses slots,
     so the outcome may overload a place, and is a yardstick only. Of `plan` it keeps what nobody can change: requested
-    cancellations, and the flights that are frozen or have left.
+    cancellations, the flights that are frozen or have left, and the slots kept for pop-up flights.
     """
-    scenario = plan.scenario
+    scenario = _less_reserve(plan)
     pinned = {name for name in scenario.by_name if plan.pinned(name)}
     soonest = {f.name: plan.delays[f.name] if f.name in pinned else _soonest(plan, f) for f in scenario.flights}
     waits: dict[str, float] = defaultdict(int)
@@ -60,15 +60,26 @@ def local_rbs(plan: Plan) -> Plan:
         for name, wait in _rationed(scenario, place, claims).items():
             waits[name] = max(waits[name], wait)
     delays = _carried_on(scenario, soonest, waits, pinned)
-    return Plan(scenario, delays, plan.settings, cancelled_by=plan.cancelled_by)
+    return Plan(plan.scenario, delays, plan.settings, cancelled_by=plan.cancelled_by)
+
+
+def _less_reserve(plan: Plan) -> Scenario:
+    """The plan's scenario with only the capacity that may be assigned."""
+    capacities = plan.scenario.capacities
+    left = [
+        (place, Rate(period, period + 1, (capacities.at(place, period) or kept) - kept))
+        for (place, period), kept in plan.ledger.reserved.items()
+    ]
+    return plan.scenario.with_capacities(capacities.overridden(left)) if left else plan.scenario
 
 
 def _soonest(plan: Plan, flight: Flight) -> Delays | None:
     """How a flight that is still on the ground would fly if no place were restricted."""
     if flight.name in plan.cancelled_by:
         return None
-    scenario, now = plan.scenario, plan.settings.program.now
-    overdue = -((flight.departure - now) // timedelta(minutes=scenario.period_minutes)) if now else 0
+    scenario, actual = plan.scenario, plan.promises.actuals.get(flight.name)
+    on_the_ground = filter(None, (plan.settings.program.now, actual and actual.waiting))
+    overdue = soonest_delay(scenario, flight, max(on_the_ground, default=None))
     return (max(overdue, scenario.least_delay(flight)),) * len(scenario.marks[flight.name])
 
 
