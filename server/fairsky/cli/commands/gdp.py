@@ -15,8 +15,8 @@ from fairsky.options import declared
 if TYPE_CHECKING:
     from fairsky.stages.gdp import GroundDelayProgram
 
-_SECONDS_FOR_EACH_RATE = 15.0
-_WRITING_SECONDS, _WRITING_SECONDS_PER_FLIGHT = 1.0, 2e-4
+_SECONDS_FOR_EACH_RATE = 16.0
+_WRITING_SECONDS, _WRITING_SECONDS_PER_FLIGHT = 0.5, 1.3e-4
 """Kept back from the time limit for each rate, to write its folders and its report."""
 _RATES = re.compile(r"\d{1,9}(/\d{1,9})*")
 _FAIRNESS = replace(declared.FAIRNESS, help="Weigh a metric at the airport; may be repeated.  [default: reversal=2]")
