@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from fairsky.model.arrays import Flags, Ints
+from fairsky.model.displacement import require_displacement
 from fairsky.model.window import Window
 from fairsky.solve.clock import Clock
 from fairsky.solve.contraction import Contraction
@@ -60,6 +61,7 @@ def solve_window(
     `found` hears of each better plan and `proved` of each bound, which holds for those plans alone.
     """
     model = problem.model(window)
+    require_displacement(model)
     whole, x, last = model.compile(), np.zeros(model.width), math.inf
     part = Contraction(whole, np.arange(model.height), np.zeros(model.height, dtype=bool), model.leaders(holds), x)
 

@@ -39,7 +39,7 @@ class Reduction:
         queues = [each for term in whole.terms if (each := term.queues(network))]
         if len(queues) < len(whole.terms):
             return None
-        tight = _tight_cells(whole.window)
+        tight = tight_cells(whole.window)
         matters, en_route = _marks_that_matter(whole, tight, queues)
         if (matters | en_route).mean() > _WORTH_WHILE:
             return None
@@ -97,7 +97,7 @@ def _is_cheapest(window: Window, table: Floats, timing: Ints) -> Flags:
     return cheapest
 
 
-def _tight_cells(window: Window) -> Flags:
+def tight_cells(window: Window) -> Flags:
     """The cells that the window's plans could overload, shaped like the network's `capacity`."""
     network = window.network
     resource, first, end = _reach(window)

@@ -12,6 +12,7 @@ from fairsky.model.arrays import Ints
 from fairsky.solve.clock import Clock
 from fairsky.solve.exact import proofs
 from fairsky.solve.fair.bounding import affordable_terms, relax
+from fairsky.solve.fair.queues import long_queues, solve_queues
 from fairsky.solve.fair.relaxation import Relaxation
 from fairsky.solve.incumbent import Incumbent
 from fairsky.solve.local.annealing import Annealing
@@ -67,8 +68,13 @@ PARAMETERS = FairParameters()
 
 def solve_fair(best: Incumbent, seed: int) -> None:
     """Solve until the gap is reached or the clock expires."""
-    guide, window = _without_fairness(best, seed), best.problem.window
-    if not best.done and np.sum(window.most - window.least) <= PARAMETERS.tiny_table:
+    window, start = best.problem.window, best.timing
+    tiny = np.sum(window.most - window.least) <= PARAMETERS.tiny_table
+    if not tiny and start is not None and (queues := long_queues(best.problem, start)):
+        solve_queues(best, queues, start, seed)
+        return
+    guide = _without_fairness(best, seed)
+    if tiny and not best.done:
         solve_monolithic(best, fast=True)
     if not best.done:
         _Search(best, guide, seed).run()

@@ -6,6 +6,7 @@ import numpy as np
 
 from fairsky.model.arrays import Flags, Floats, Ints
 from fairsky.model.network import Network
+from fairsky.model.window import Window
 
 _QUANTILES = (0.02, 0.98)
 """Random roundings keep between these, since smaller shares are the noise of a rough relaxation."""
@@ -34,6 +35,11 @@ class Guide(NamedTuple):
         """The share of each flight that is cancelled."""
         shares: Floats = 1 - self.within[self.network.landing, -1]
         return shares
+
+    def support(self, share: float) -> Window:
+        """The delays of each mark, but for its earliest and its latest `share`."""
+        soonest, latest = ((self.within < level).sum(axis=1) for level in (share, 1 - share))
+        return Window.at(self.network, soonest).hull(Window.at(self.network, latest))
 
     def rounded(self, random: np.random.Generator | None = None) -> Ints:
         """Each mark's median delay, or a random quantile for each aircraft. The plan may overload cells."""
