@@ -15,7 +15,8 @@ from scipy.optimize import linprog
 from fairsky import Capacities
 from fairsky.model.linear import Matrices
 from fairsky.model.ranks import require_ranks
-from fairsky.plugins import Scope
+from fairsky.model.window import Window
+from fairsky.plugins import Network, Scope
 from fairsky.plugins.registry import registry
 from fairsky.plugins.terms import Term
 from fairsky.solve.clock import Clock
@@ -27,6 +28,8 @@ from fairsky.solve.incumbent import Incumbent
 from fairsky.solve.local.guide import Guide
 from fairsky.solve.plain.columns import Columns
 from fairsky.solve.pricing import Margins, Pricing
+from fairsky.solve.problem import Problem
+from tests.builders import flight, scenario
 from tests.theorems.crowds import TOLERANCE, Witness, crowd, crowded_problem, listed
 from tests.theorems.examples import Reach, pick, randoms, seeds
 
@@ -145,6 +148,17 @@ def test_the_certificate_holds_at_every_point_however_rough_the_duals():
     reach.require(mended=50, given_up=10, barely_hurt=10)
 
 
+@pytest.mark.parametrize("scale", [1, 1e-13])
+@pytest.mark.parametrize(("equal", "mended"), [(False, [0.125, 0.25, 5]), (True, [-0.75, 2, 5])])
+def test_mending_takes_no_more_from_the_duals_than_it_must(equal, mended, scale):
+    """The last variable has no upper bound and costs 1, but the first two rows would pay 8 for it."""
+    rows = sparse.csr_array(np.column_stack([np.eye(3), [-4, -2, 0]]))
+    cost, upper = scale * np.eye(4)[3], np.array([1, 1, 1, np.inf])
+    matrices = Matrices(cost, 0.0, np.zeros(4), upper, upper < 2, rows, np.ones(3), np.array([equal, False, False]))
+    reduced, rest = reduced_costs(matrices, scale * np.array([1.0, 2, 5]), 3)
+    assert [*reduced / scale, rest / scale] == pytest.approx([*mended, -sum(mended)])
+
+
 def relaxation_of(best, terms, start):
     network = best.problem.network
     return bounding.relax(best, terms, Guide.of(network, start, np.zeros(network.capacity.size)))[0]
@@ -257,3 +271,11 @@ def test_an_incumbent_keeps_the_best_plan_and_bound_and_closes_only_within_its_g
     assert best.target == pytest.approx(1.1 * 0.91 * least)
     assert [report.best for report in reports] == pytest.approx([listing.objectives[-1], least, least, least])
     assert [report.bound for report in reports] == [None, None, 0.89 * least, 0.91 * least]
+
+
+@pytest.mark.parametrize(("weight", "short", "closed"), [(1, 1e-7, True), (1e3, 1e-5, False), (1e-6, 1e-7, False)])
+def test_a_gap_passes_for_rounding_only_if_it_is_small_beside_one_and_beside_a_period_of_delay(weight, short, closed):
+    network = Network(scenario([flight("A1", 0, 1, weight=weight)]))
+    best = Witness(Problem(Window.whole(network)), np.zeros(2, dtype=int))
+    best.prove(-short)
+    assert best.closed == closed

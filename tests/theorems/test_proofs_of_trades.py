@@ -11,10 +11,12 @@ import pytest
 from scipy import sparse
 
 from fairsky import trade
+from fairsky.domain.errors import FairskyError
 from fairsky.solve.clock import Clock
 from fairsky.solve.highs import solve_highs
 from fairsky.solve.trading import clearing, solver
 from fairsky.solve.trading.best import Best
+from fairsky.solve.trading.book import Deal
 from fairsky.solve.trading.heuristics import bound_roughly
 from fairsky.solve.trading.presolve import holds, merge_cliques, presolve
 from fairsky.solve.trading.relaxation import Relaxation, estimate, relax, search
@@ -23,7 +25,7 @@ from fairsky.testing.trading import least_cost, subsets
 from tests.builders import flight, scenario
 from tests.theorems.examples import Reach, pick, randoms, seeds
 from tests.theorems.formulations import priced, random_formulation, solutions
-from tests.trading import offer, planned
+from tests.trading import offer, one_free_slot, planned
 from tests.tuning import tune
 
 TOLERANCE = 1e-4
@@ -106,9 +108,10 @@ def test_any_prices_prove_a_bound_and_a_core_keeps_each_solution_within_its_marg
             for number in np.argsort(costs)[:4]:
                 core = relaxation.core(costs[number] - relaxation.bound + 1e-9)
                 assert holds(core, points[number])
-                reach.count(fixed=(core.upper - core.lower < matrices.upper - matrices.lower).any())
+                reach.count(raised=(core.lower > matrices.lower).any(), lowered=(core.upper < matrices.upper).any())
                 reach.count(tied=(core.equal != matrices.equal).any())
-    reach.require(fixed=100, tied=12)
+            assert priced(*solutions(core)).items() <= priced(points, costs).items()
+    reach.require(raised=100, lowered=100, tied=12)
 
 
 def test_a_first_order_estimate_is_a_bound_wherever_it_is_stopped_and_a_search_ends_at_the_optimum():
@@ -282,3 +285,28 @@ def test_a_part_of_the_book_proves_nothing():
     part.lower_cost(Clock(), 0.0)
     assert market.highest > 0
     assert (best.score_bound, best.cost_bound) == (before, -math.inf)
+
+
+def test_the_best_deal_has_the_highest_score_and_then_the_least_cost_and_never_passes_its_bound():
+    (plan, offers), reports = one_free_slot(), []
+    round_ = trading_round(plan, offers, "monotone", "most", 0.5, None, "trajectory")
+    best = Best(round_, Clock(progress=reports.append))
+
+    def takes(executed, **delays):
+        moved = plan.moved({name: (delay, delay) for name, delay in delays.items()})
+        deal = Deal(np.isin([each.name for each in offers], executed), round_.book.network.timing(moved.delays))
+        best.offer(deal)
+        return best.rated.deal is deal
+
+    assert (best.score_bound, best.cost_bound) == (3, -math.inf)
+    assert takes(["a1"], A1=0, A8=1, B9=1)  # one trade more, though it costs more
+    assert takes(["a2"], A2=0)
+    assert not takes(["a1"], A1=0)
+    assert not takes([], A1=0, A2=0, B1=0)
+    for bound, proven in (2.5, False), (2.9, False), (1.7, True):
+        best.prove(bound)
+        assert best.proven == proven
+    assert [(report.best, report.bound) for report in reports] == [(1, 3), (1, 3), (1, 2), (1, 1)]
+    for contradiction in lambda: best.prove(0), lambda: takes(["a1", "b1"]):
+        with pytest.raises(FairskyError, match="this is a bug"):
+            contradiction()
