@@ -27,7 +27,7 @@ from fairsky_client.records import ControlScope, Operation, Totals
 _PROGRAM, _HUB, _HOURS = "storm", "ORD", "14:00-19:00"
 _RATE_SHARE = 0.5
 """Of the hub's busiest hour."""
-_GAP = 0.05
+_GAP = 0.01
 _NOW = timedelta(minutes=90)
 """After the program begins."""
 
