@@ -16,7 +16,9 @@ def _proofs(subject, words):
     return [f"tests/theorems/test_proofs_of_{subject}.py", "-k", words]
 
 
-_AUDIT = ["tests/domain/test_audit.py", "tests/domain/test_trades.py"]
+_AUDIT = [
+    f"tests/domain/test_{name}.py" for name in ("audit_limits", "audit_past", "audit_promises", "trades", "audit")
+]
 
 TARGETS = {
     "solve/paths.py": Target(_proofs("plans", "lagrangian")),
