@@ -55,6 +55,7 @@ WAYS = [
     way("fairest_within", [declared.EXTRA_COST], "plan", "plan", "optimize", "Optimize", None),
     way("robust", [declared.WEATHER], "plan", "plan", "plan_robust", "PlanRobust", None),
     way("frontier", declared.FRONTIER, "frontier", "frontier", "frontier", "SweepFrontier", ANY_PLAN),
+    way("set_slot", declared.SET_SLOT, "set-slot", f"set-slot A1 {NOON}", "set_slot", "ControlFlight"),
     way("compress", declared.COMPRESS, "compress", "compress", "compress", "Compress"),
     way("revise", declared.REVISE, "revise", "revise", "revise", "ReviseProgram", ["--previous"]),
     way("adapt", declared.ADAPT, "adapt", "adapt", "plan_adaptive", "PlanAdaptive"),
@@ -109,7 +110,8 @@ def sent(cli, monkeypatch, tmp_path):
 
     def run(twin, words):
         with pytest.raises(SentError) as raised:
-            cli("remote", *twin.split(), "day", *words)
+            verb, *rest = twin.split()
+            cli("remote", verb, "day", *rest, *words)
         return raised.value.args
 
     monkeypatch.setattr(Calls, "_send", send)
@@ -160,7 +162,7 @@ def test_the_function_has_the_declared_defaults_and_words(way):
 @pytest.mark.parametrize("way", [each for each in WAYS if each.values[0].method])
 def test_the_python_client_names_every_field(way):
     known = dict(inspect.signature(getattr(AsyncClient, way.method)).parameters)
-    (more,) = typing.get_args(known.pop("options").annotation)
+    (more,) = typing.get_args(known.popitem()[1].annotation)
     assert {(each.field or each.name).split(".")[0] for each in way.options} <= {*known, *more.__annotations__}
 
 

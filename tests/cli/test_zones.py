@@ -1,4 +1,7 @@
-"""Times by an airport's own clock. Chicago is five hours behind UTC on the test's day, and Newark four."""
+"""Times by an airport's own clock. Chicago is five hours behind UTC on the test's day, and Boston and Newark four."""
+
+import csv
+from operator import itemgetter
 
 import pytest
 
@@ -30,6 +33,8 @@ def test_a_rate_in_local_hours_is_echoed_and_kept(cli, day, tmp_path, verb):
     done = cli(verb, day, "--cut", "ORD:arrival=4/h@22:00-23:00", "--zone", "local", "--out", tmp_path / "out")
     assert "ORD:arrival takes 4 an hour from 2030-05-31 22:00 to 23:00 CDT" in done.stdout
     assert sorted(landings(tmp_path / "out")) == [12, 13, 14, 15]
+    first = min(csv.DictReader((tmp_path / "out/plan.csv").read_text().splitlines()), key=itemgetter("slot"))
+    assert (first["local_departure"], first["local_arrival"]) == ("2030-05-31T22:00-04:00", "2030-05-31T22:00-05:00")
 
 
 @pytest.mark.parametrize(
@@ -74,3 +79,14 @@ def test_a_slot_is_set_by_the_clock_of_the_flight_s_destination(cli, day, tmp_pa
     cli("rbs", day, "--out", tmp_path / "rbs")
     cli("set-slot", day, tmp_path / "rbs", "A4", "2030-05-31T22:30", "--zone", "local", "--out", tmp_path / "set")
     assert landings(tmp_path / "set") == [12, 12, 12, 14]
+
+
+@pytest.mark.parametrize("verb", ["change", "compress"])
+def test_a_change_is_timed_by_the_clock_of_the_airport_where_it_happens(cli, day, tmp_path, verb):
+    cli("rbs", day, "--out", tmp_path / "rbs")
+    changes, local = tmp_path / "changes.csv", ("--zone", "local", "--out", tmp_path / "changed")
+    changes.write_text("flight,action,time\nA1,departed,2030-05-31 22:15\nB2,earliest,2030-05-31 22:30\n")
+    assert cli(verb, day, tmp_path / "rbs", changes, *local).stderr == ""
+    assert landings(tmp_path / "changed")[:2] == [13, 14]
+    changes.write_text("flight,action,time\nA1,earliest,2030-11-03 01:30\n")
+    assert "row 2, time: daylight saving repeats" in cli(verb, day, tmp_path / "rbs", changes, *local).stderr

@@ -32,18 +32,23 @@ def test_a_local_time_now_is_that_of_the_airport_that_the_program_limits(remote,
     assert fairsky.load_plan(authority.download(program, tmp_path / "plan")).settings.program.now == at(1)
 
 
-def test_a_ground_stop_from_files_holds_only_its_flow(remote, authority, queue_day, name, tmp_path):
-    authority.upload(name, queue_day)
+def test_a_ground_stop_from_files_holds_only_its_flow(remote, authority, program, tmp_path):
     (tmp_path / "flows.csv").write_text("flow,origins,destinations,airlines\nstop,,OR*,A\n")
     (tmp_path / "stop.csv").write_text(
         "resource,kind,start,end,capacity,per_minutes\n"
         "ORD,arrival,2030-06-01T00:00Z,2030-06-01T09:00Z,16,60\n"
         "stop,departure,2030-06-01T01:00Z,2030-06-01T01:30Z,0,\n"
     )
-    remote("plan", name, "--flows", "flows.csv", "--capacities", "stop.csv", "--publish")
-    assert delays(authority, name) == {"A1": 2, "B2": 0, "B3": 0, "A4": 2}
-    assert authority.program(name).flows == (Flow("stop", (), ("OR*",), ("A",)),)
-    assert rows(remote("flows", name)) == [{"flow": "stop", "origins": "", "destinations": "OR*", "airlines": "A"}]
+    remote("rbs", program, "--flows", "flows.csv", "--capacities", "stop.csv", "--publish")
+    assert delays(authority, program) == {"A1": 2, "B2": 0, "B3": 0, "A4": 2}
+    assert authority.program(program).flows == (Flow("stop", (), ("OR*",), ("A",)),)
+    assert rows(remote("flows", program)) == [{"flow": "stop", "origins": "", "destinations": "OR*", "airlines": "A"}]
+
+
+def test_a_closure_keeps_the_minute_at_which_it_begins(authority, program):
+    closure = Capacity("ORD", "arrival", at(8) + timedelta(minutes=7), at(9) + timedelta(minutes=1), 0)
+    authority.wait(authority.rbs(program, capacities=[closure], publish=True))
+    assert [row for row in authority.capacities(program) if not row.capacity] == [replace(closure, end=at(10))]
 
 
 def test_an_advisory_holds_until_the_uploaded_capacities_are_restored(remote, authority, program, tmp_path):

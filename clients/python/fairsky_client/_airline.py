@@ -48,7 +48,7 @@ class Airline(Changing):
         return await self._change("ReportEarliest", program, safeguards, flight=flight, earliest=earliest)
 
     async def apply_changes(self, program: str, changes: Iterable[Change], **safeguards: Unpack[Safeguards]) -> Outcome:
-        """Make several cancellations and reports as one change."""
+        """Make several cancellations, reinstatements and reports as one change."""
         return await self._change("ApplyChanges", program, safeguards, changes=changes)
 
     async def substitute(self, program: str, slots: Mapping[str, str], **safeguards: Unpack[Safeguards]) -> Outcome:

@@ -67,9 +67,19 @@ class Authority(Changing):
         """Delete a program with its history, rounds and operations."""
         await self._call("DeleteProgram", program=program, base_revision=base_revision, request_id=request_id)
 
-    async def set_slot(self, program: str, flight: str, arrival: datetime, **safeguards: Unpack[Safeguards]) -> Outcome:
-        """Land a flight in the period that holds `arrival`, and freeze it there."""
-        return await self._change("ControlFlight", program, safeguards, flight=flight, arrival=arrival)
+    async def set_slot(
+        self,
+        program: str,
+        flight: str,
+        arrival: datetime,
+        *,
+        push: bool = False,
+        now: datetime | None = None,
+        **safeguards: Unpack[Safeguards],
+    ) -> Outcome:
+        """Land a flight in the period that holds `arrival`, and freeze it there. `push` moves the queue behind it."""
+        values = {"flight": flight, "arrival": arrival, "push": push, "now": now}
+        return await self._change("ControlFlight", program, safeguards, **values)
 
     async def freeze(
         self, program: str, flight: str, *, release: bool = False, **safeguards: Unpack[Safeguards]

@@ -44,11 +44,11 @@ class Reading(Calls):
         return await self._list("ListFlights", PlannedFlight, "flights", plan=plan, airline=airline, airport=airport)
 
     async def slots(
-        self, program: str, *, airline: str = "", airport: str = "", **which: Unpack[Which]
+        self, program: str, *, airline: str = "", airport: str = "", departures: bool = False, **which: Unpack[Which]
     ) -> Listing[Slot]:
-        """The public slot list, or the part that one `airline` owns, or that is at one `airport`."""
-        plan = {"program": program, **which}
-        return await self._list("ListSlots", Slot, "slots", plan=plan, airline=airline, airport=airport)
+        """The public list of arrival slots, or of `departures`: all, one `airline`'s, or those at one `airport`."""
+        values = {"airline": airline, "airport": airport, "departures": departures}
+        return await self._list("ListSlots", Slot, "slots", plan={"program": program, **which}, **values)
 
     async def capacities(self, program: str, *, as_rates: bool = False, **which: Unpack[Which]) -> Listing[Capacity]:
         """The capacities in force, for each period or `as_rates` where they were spread. The rest is unlimited."""

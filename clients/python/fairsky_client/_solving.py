@@ -53,9 +53,11 @@ class Allocation(Restrictions, total=False):
 
 
 class Revision(Restrictions, total=False):
-    """A revision may put another `scope` under control."""
+    """A revision may put another `scope` under control, and fit a new `forecast` or `drop_weather` that it fitted."""
 
     scope: ControlScope
+    forecast: Forecast
+    drop_weather: bool
 
 
 class Adaptation(Restrictions, total=False):

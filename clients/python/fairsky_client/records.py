@@ -88,6 +88,17 @@ class Flight:
     delay_cost: tuple[CostPoint, ...] = ()
 
 
+@dataclass(frozen=True)
+class Promise:
+    """What a plan has promised an airline, or an aim of the authority's. One that was broken has a `cause`."""
+
+    kind: str
+    airline: str
+    flights: tuple[str, ...]
+    promise: str
+    cause: str
+
+
 @dataclass(frozen=True, kw_only=True)
 class PlannedFlight(Flight):
     """A flight with its place in a plan. It has no `status` before the first plan."""
@@ -100,11 +111,15 @@ class PlannedFlight(Flight):
     controlled_arrival: datetime | None
     slot: str
     reason: str
+    promises: tuple[Promise, ...] = ()
+    departure_slot: str = ""
+    actual_departure: datetime | None = None
+    actual_arrival: datetime | None = None
 
 
 @dataclass(frozen=True)
 class Slot:
-    """One unit of an airport's arrival capacity in the period that begins at `time`. It is open with no `flight`."""
+    """One landing or take-off at an airport in the period that begins at `time`. It is open with no `flight`."""
 
     name: str
     airport: str
@@ -209,7 +224,7 @@ class Change:
     """What an airline reports of a flight. `cancel-leg` leaves the later legs to another aircraft."""
 
     flight: str
-    action: Literal["cancel", "cancel-leg", "earliest"]
+    action: Literal["cancel", "cancel-leg", "earliest", "departed", "landed", "waiting", "reinstate"]
     time: datetime | None = None
 
 
@@ -239,6 +254,7 @@ class Event:
     moved: int
     moves: tuple[Move, ...]
     round: int
+    broken_promises: tuple[Promise, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -247,6 +263,7 @@ class Outcome:
 
     revision: int
     event: Event | None
+    warnings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -326,6 +343,7 @@ class Result:
     gap: float | None
     totals: Totals
     summary: Mapping[str, Any] = field(repr=False)
+    broken_promises: tuple[Promise, ...] = ()
 
 
 @dataclass(frozen=True)

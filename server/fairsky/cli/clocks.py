@@ -43,10 +43,9 @@ def read_at(time: datetime, airport: str) -> datetime:
 
 def shown_at(time: datetime, airport: str) -> datetime:
     """A time by the clock at an airport, or in UTC where that is not known."""
-    try:
-        return time.astimezone(clock_at(airport))
-    except InputError:
-        return time
+    from fairsky.domain.day.places import on_clock
+
+    return on_clock(time, airport, zone())
 
 
 def in_utc(values: Mapping[str, Any], restricted: Callable[[], Iterable[str]]) -> dict[str, Any]:

@@ -4,7 +4,7 @@ import math
 import signal
 import threading
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -12,12 +12,15 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from fairsky.cli import clocks
+
 if TYPE_CHECKING:
     from fairsky.domain.results.result import Result
     from fairsky.solve.clock import Progress
 
 _FINISHING_SECONDS, _FINISHING_SECONDS_PER_FLIGHT = 0.3, 1.5e-4
 """Kept back from the time limit, to audit and write the result."""
+_MOST_PROMISES = 10
 _BASELINES = {"rbs": "network RBS", "local_rbs": "RBS at each place alone"}
 
 
@@ -59,13 +62,26 @@ def deliver(result: "Result", out: Path) -> None:
     from fairsky.files.plan.result import save
 
     phases = {"reading": round(elapsed() - result.seconds, 3), **result.details.get("phases", {})}
-    summary = save(replace(result, seconds=elapsed(), details={**result.details, "phases": phases}), out)
+    summary = save(
+        replace(result, seconds=elapsed(), details={**result.details, "phases": phases}), out, zone=clocks.zone()
+    )
     proof = f", bound {number(result.bound)}, gap {percent(result.gap)}" if result.bound is not None else ""
     click.echo(f"{result.status}: objective {number(result.objective)}{proof}, in {elapsed():.1f} s")
     compare(summary, result.plan.scenario.period_minutes)
+    broken_promises(result.details.get("broken_promises", ()), f"in {out / 'broken_promises.csv'}")
     click.echo(f"Wrote {out / 'plan.csv'}")
     if result.status == "overloaded":
         click.get_current_context().exit(1)
+
+
+def broken_promises(broken: Sequence[Mapping[str, Any]], rest: str = "") -> None:
+    """Say which promises gave way, and why. If the `rest` can be found somewhere, only the first few are listed."""
+    shown = broken[:_MOST_PROMISES] if rest else broken
+    for each in shown:
+        whose = f"promise to {each['airline']}" if each["airline"] else "aim"
+        click.echo(f"Broken {whose} ({each['kind']}): {each['promise']}. Cause: {each['cause']}.")
+    if len(broken) > len(shown):
+        click.echo(f"... and {len(broken) - len(shown):,} more broken promises, {rest}")
 
 
 def compare(summary: Mapping[str, Any], period_minutes: int) -> None:

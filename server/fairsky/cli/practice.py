@@ -1,5 +1,6 @@
 """What the commands that change a plan in force share."""
 
+from datetime import datetime, timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -11,7 +12,7 @@ if TYPE_CHECKING:
     from fairsky.domain.plan.plan import Plan
     from fairsky.domain.results.result import Result
 
-_SHOWN = 5
+_SHOWN, _SHOWN_MOVES = 5, 20
 
 
 def arguments(command: options.Command) -> options.Command:
@@ -27,6 +28,26 @@ def plan_in_force(scenario: Path, plan_file: Path, out: Path) -> "Plan":
 
     check_output(out)
     return load_plan(plan_file, load(scenario))
+
+
+def show_moves(before: "Plan", result: "Result", out: Path) -> None:
+    """Name the flights that a result moved, in the order in which they land."""
+
+    def landing(plan: "Plan", name: str) -> datetime | None:
+        flight, delays = plan.scenario.by_name[name], plan.delays[name]
+        lands = delays and flight.arrival + timedelta(minutes=delays[-1] * plan.scenario.period_minutes)
+        return clocks.shown_at(lands, flight.destination) if lands else None
+
+    moved = [name for name, delays in result.plan.delays.items() if delays != before.delays[name]]
+    for name in sorted(moved, key=lambda name: result.plan.landing(name) or 0)[:_SHOWN_MOVES]:
+        old, new = landing(before, name), landing(result.plan, name)
+        click.echo(
+            f"  {name} "
+            + (f"lands at {new:%H:%M}" if new else "is cancelled")
+            + (f", not {old:%H:%M}" if old and new else "")
+        )
+    if len(moved) > _SHOWN_MOVES:
+        click.echo(f"  ... {len(moved):,} flights moved in all; see {out / 'moves.csv'}")
 
 
 def deliver(result: "Result", out: Path) -> None:

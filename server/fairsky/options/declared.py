@@ -152,6 +152,8 @@ FRONTIER = (
     *RBS,
 )
 
+SET_SLOT = (NOW, Option("push", "switch", "Make room by moving the queue behind it back.", False))
+
 COMPRESS = (NOW, _NOTICE)
 
 REVISE = (
@@ -166,6 +168,16 @@ REVISE = (
         "COST",
     ),
     Option("force", "switch", "Look for a better plan even if nothing is new.", False),
+    replace(WEATHER, help="Fit every outcome of these fronts, in the place of the plan's own."),
+    Option(
+        "keep_weather",
+        "switch",
+        "Whether the plan goes on fitting the weather that it was made for.",
+        True,
+        flag="--keep-weather/--drop-weather",
+        field="drop_weather",
+        when_set=False,
+    ),
     *PROGRAM,
     GAP,
     SEED,

@@ -436,6 +436,8 @@ class ControlFlightRequest(_message.Message):
     FLIGHT_FIELD_NUMBER: _builtins.int
     ARRIVAL_FIELD_NUMBER: _builtins.int
     FROZEN_FIELD_NUMBER: _builtins.int
+    PUSH_FIELD_NUMBER: _builtins.int
+    NOW_FIELD_NUMBER: _builtins.int
     program: _builtins.str
     """The program."""
     request_id: _builtins.str
@@ -444,6 +446,8 @@ class ControlFlightRequest(_message.Message):
     """The flight."""
     frozen: _builtins.bool
     """Whether later stages must leave it where it is."""
+    push: _builtins.bool
+    """With `arrival`: make room by moving the queue behind it. The event says who moved."""
     @_builtins.property
     def options(self) -> _plan_pb2.ChangeOptions:
         """A revision to check against, or a dry run."""
@@ -451,6 +455,10 @@ class ControlFlightRequest(_message.Message):
     @_builtins.property
     def arrival(self) -> _timestamp_pb2.Timestamp:
         """Land it in the period that holds this time, and freeze it there."""
+
+    @_builtins.property
+    def now(self) -> _timestamp_pb2.Timestamp:
+        """With `arrival`: the time now, on the scenario's day. Flights that have left stay as they are."""
 
     def __init__(
         self,
@@ -461,10 +469,12 @@ class ControlFlightRequest(_message.Message):
         flight: _builtins.str = ...,
         arrival: _timestamp_pb2.Timestamp | None = ...,
         frozen: _builtins.bool = ...,
+        push: _builtins.bool = ...,
+        now: _timestamp_pb2.Timestamp | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["arrival", b"arrival", "control", b"control", "frozen", b"frozen", "options", b"options"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["arrival", b"arrival", "control", b"control", "frozen", b"frozen", "now", b"now", "options", b"options"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["arrival", b"arrival", "control", b"control", "flight", b"flight", "frozen", b"frozen", "options", b"options", "program", b"program", "request_id", b"request_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["arrival", b"arrival", "control", b"control", "flight", b"flight", "frozen", b"frozen", "now", b"now", "options", b"options", "program", b"program", "push", b"push", "request_id", b"request_id"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType_control: _TypeAlias = _typing.Literal["arrival", "frozen"]  # noqa: Y015
     _WhichOneofArgType_control: _TypeAlias = _typing.Literal["control", b"control"]  # noqa: Y015
@@ -480,21 +490,27 @@ class ControlFlightResponse(_message.Message):
 
     REVISION_FIELD_NUMBER: _builtins.int
     EVENT_FIELD_NUMBER: _builtins.int
+    WARNINGS_FIELD_NUMBER: _builtins.int
     revision: _builtins.int
     """The program's revision."""
     @_builtins.property
     def event(self) -> _plan_pb2.Event:
         """The change, unless nothing changed."""
 
+    @_builtins.property
+    def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """What was usable but probably not meant."""
+
     def __init__(
         self,
         *,
         revision: _builtins.int = ...,
         event: _plan_pb2.Event | None = ...,
+        warnings: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["event", b"event"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["event", b"event", "revision", b"revision"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["event", b"event", "revision", b"revision", "warnings", b"warnings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -29,17 +29,17 @@ from google.protobuf import struct_pb2 as google_dot_protobuf_dot_struct__pb2
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\"fairsky_client/v1/operations.proto\x12\nfairsky.v1\x1a\x1c\x66\x61irsky_client/v1/plan.proto\x1a\x1e\x66\x61irsky_client/v1/status.proto\x1a\x1egoogle/protobuf/duration.proto\x1a\x1cgoogle/protobuf/struct.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\x8d\x01\n\x0cSolveOptions\x12-\n\ntime_limit\x18\x01 \x01(\x0b\x32\x19.google.protobuf.Duration\x12\x10\n\x03gap\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x0f\n\x07publish\x18\x03 \x01(\x08\x12\x15\n\rbase_revision\x18\x04 \x01(\x03\x12\x0c\n\x04seed\x18\x05 \x01(\x05\x42\x06\n\x04_gap\"\xc7\x03\n\tOperation\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0f\n\x07program\x18\x02 \x01(\t\x12\x0e\n\x06\x61\x63tion\x18\x03 \x01(\t\x12)\n\x05state\x18\x04 \x01(\x0e\x32\x1a.fairsky.v1.OperationState\x12\x15\n\rbase_revision\x18\x05 \x01(\x03\x12/\n\x0b\x63reate_time\x18\x06 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12,\n\x08\x65nd_time\x18\x07 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12&\n\x08progress\x18\x08 \x01(\x0b\x32\x14.fairsky.v1.Progress\x12!\n\x05\x65rror\x18\t \x01(\x0b\x32\x12.fairsky.v1.Status\x12#\n\x07results\x18\n \x03(\x0b\x32\x12.fairsky.v1.Result\x12\x1a\n\x12published_revision\x18\x0b \x01(\x03\x12\x10\n\x08\x61ttempts\x18\x0c \x01(\x05\x12(\n\x07summary\x18\r \x01(\x0b\x32\x17.google.protobuf.Struct\x12\x10\n\x08warnings\x18\x0e \x03(\t\x12\x12\n\nunderstood\x18\x0f \x03(\t\"\x8a\x01\n\x08Progress\x12*\n\x07\x65lapsed\x18\x01 \x01(\x0b\x32\x19.google.protobuf.Duration\x12\x11\n\x04\x62\x65st\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x12\n\x05\x62ound\x18\x03 \x01(\x01H\x01\x88\x01\x01\x12\x10\n\x03gap\x18\x04 \x01(\x01H\x02\x88\x01\x01\x42\x07\n\x05_bestB\x08\n\x06_boundB\x06\n\x04_gap\"\xcb\x01\n\x06Result\x12(\n\x06status\x18\x01 \x01(\x0e\x32\x18.fairsky.v1.ResultStatus\x12\x11\n\tobjective\x18\x02 \x01(\x01\x12\x12\n\x05\x62ound\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x10\n\x03gap\x18\x04 \x01(\x01H\x01\x88\x01\x01\x12\"\n\x06totals\x18\x05 \x01(\x0b\x32\x12.fairsky.v1.Totals\x12(\n\x07summary\x18\x06 \x01(\x0b\x32\x17.google.protobuf.StructB\x08\n\x06_boundB\x06\n\x04_gap\"(\n\x13GetOperationRequest\x12\x11\n\toperation\x18\x01 \x01(\t\"R\n\x14GetOperationResponse\x12(\n\toperation\x18\x01 \x01(\x0b\x32\x15.fairsky.v1.Operation\x12\x10\n\x08revision\x18\x02 \x01(\x03\"(\n\x15ListOperationsRequest\x12\x0f\n\x07program\x18\x01 \x01(\t\"U\n\x16ListOperationsResponse\x12)\n\noperations\x18\x01 \x03(\x0b\x32\x15.fairsky.v1.Operation\x12\x10\n\x08revision\x18\x02 \x01(\x03\"*\n\x15WatchOperationRequest\x12\x11\n\toperation\x18\x01 \x01(\t\"T\n\x16WatchOperationResponse\x12(\n\toperation\x18\x01 \x01(\x0b\x32\x15.fairsky.v1.Operation\x12\x10\n\x08revision\x18\x02 \x01(\x03\"?\n\x16\x43\x61ncelOperationRequest\x12\x11\n\toperation\x18\x01 \x01(\t\x12\x12\n\nrequest_id\x18\x02 \x01(\t\"U\n\x17\x43\x61ncelOperationResponse\x12(\n\toperation\x18\x01 \x01(\x0b\x32\x15.fairsky.v1.Operation\x12\x10\n\x08revision\x18\x02 \x01(\x03\"d\n\x14PublishResultRequest\x12\x11\n\toperation\x18\x01 \x01(\t\x12\x0e\n\x06result\x18\x02 \x01(\x05\x12\x12\n\nrequest_id\x18\x03 \x01(\t\x12\x15\n\rvalidate_only\x18\x04 \x01(\x08\"K\n\x15PublishResultResponse\x12\x10\n\x08revision\x18\x01 \x01(\x03\x12 \n\x05\x65vent\x18\x02 \x01(\x0b\x32\x11.fairsky.v1.Event*\xc4\x01\n\x0eOperationState\x12\x1f\n\x1bOPERATION_STATE_UNSPECIFIED\x10\x00\x12\x1a\n\x16OPERATION_STATE_QUEUED\x10\x01\x12\x1b\n\x17OPERATION_STATE_RUNNING\x10\x02\x12\x1d\n\x19OPERATION_STATE_SUCCEEDED\x10\x03\x12\x1a\n\x16OPERATION_STATE_FAILED\x10\x04\x12\x1d\n\x19OPERATION_STATE_CANCELLED\x10\x05*\xbf\x01\n\x0cResultStatus\x12\x1d\n\x19RESULT_STATUS_UNSPECIFIED\x10\x00\x12\x19\n\x15RESULT_STATUS_OPTIMAL\x10\x01\x12\x1c\n\x18RESULT_STATUS_TIME_LIMIT\x10\x02\x12\x1d\n\x19RESULT_STATUS_INTERRUPTED\x10\x03\x12\x1a\n\x16RESULT_STATUS_FEASIBLE\x10\x04\x12\x1c\n\x18RESULT_STATUS_OVERLOADED\x10\x05\x32\xcb\x03\n\x10OperationService\x12Q\n\x0cGetOperation\x12\x1f.fairsky.v1.GetOperationRequest\x1a .fairsky.v1.GetOperationResponse\x12W\n\x0eListOperations\x12!.fairsky.v1.ListOperationsRequest\x1a\".fairsky.v1.ListOperationsResponse\x12Y\n\x0eWatchOperation\x12!.fairsky.v1.WatchOperationRequest\x1a\".fairsky.v1.WatchOperationResponse0\x01\x12Z\n\x0f\x43\x61ncelOperation\x12\".fairsky.v1.CancelOperationRequest\x1a#.fairsky.v1.CancelOperationResponse\x12T\n\rPublishResult\x12 .fairsky.v1.PublishResultRequest\x1a!.fairsky.v1.PublishResultResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\"fairsky_client/v1/operations.proto\x12\nfairsky.v1\x1a\x1c\x66\x61irsky_client/v1/plan.proto\x1a\x1e\x66\x61irsky_client/v1/status.proto\x1a\x1egoogle/protobuf/duration.proto\x1a\x1cgoogle/protobuf/struct.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\x8d\x01\n\x0cSolveOptions\x12-\n\ntime_limit\x18\x01 \x01(\x0b\x32\x19.google.protobuf.Duration\x12\x10\n\x03gap\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x0f\n\x07publish\x18\x03 \x01(\x08\x12\x15\n\rbase_revision\x18\x04 \x01(\x03\x12\x0c\n\x04seed\x18\x05 \x01(\x05\x42\x06\n\x04_gap\"\xc7\x03\n\tOperation\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0f\n\x07program\x18\x02 \x01(\t\x12\x0e\n\x06\x61\x63tion\x18\x03 \x01(\t\x12)\n\x05state\x18\x04 \x01(\x0e\x32\x1a.fairsky.v1.OperationState\x12\x15\n\rbase_revision\x18\x05 \x01(\x03\x12/\n\x0b\x63reate_time\x18\x06 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12,\n\x08\x65nd_time\x18\x07 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12&\n\x08progress\x18\x08 \x01(\x0b\x32\x14.fairsky.v1.Progress\x12!\n\x05\x65rror\x18\t \x01(\x0b\x32\x12.fairsky.v1.Status\x12#\n\x07results\x18\n \x03(\x0b\x32\x12.fairsky.v1.Result\x12\x1a\n\x12published_revision\x18\x0b \x01(\x03\x12\x10\n\x08\x61ttempts\x18\x0c \x01(\x05\x12(\n\x07summary\x18\r \x01(\x0b\x32\x17.google.protobuf.Struct\x12\x10\n\x08warnings\x18\x0e \x03(\t\x12\x12\n\nunderstood\x18\x0f \x03(\t\"\x8a\x01\n\x08Progress\x12*\n\x07\x65lapsed\x18\x01 \x01(\x0b\x32\x19.google.protobuf.Duration\x12\x11\n\x04\x62\x65st\x18\x02 \x01(\x01H\x00\x88\x01\x01\x12\x12\n\x05\x62ound\x18\x03 \x01(\x01H\x01\x88\x01\x01\x12\x10\n\x03gap\x18\x04 \x01(\x01H\x02\x88\x01\x01\x42\x07\n\x05_bestB\x08\n\x06_boundB\x06\n\x04_gap\"\xf9\x01\n\x06Result\x12(\n\x06status\x18\x01 \x01(\x0e\x32\x18.fairsky.v1.ResultStatus\x12\x11\n\tobjective\x18\x02 \x01(\x01\x12\x12\n\x05\x62ound\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x10\n\x03gap\x18\x04 \x01(\x01H\x01\x88\x01\x01\x12\"\n\x06totals\x18\x05 \x01(\x0b\x32\x12.fairsky.v1.Totals\x12(\n\x07summary\x18\x06 \x01(\x0b\x32\x17.google.protobuf.Struct\x12,\n\x0f\x62roken_promises\x18\x07 \x03(\x0b\x32\x13.fairsky.v1.PromiseB\x08\n\x06_boundB\x06\n\x04_gap\"(\n\x13GetOperationRequest\x12\x11\n\toperation\x18\x01 \x01(\t\"R\n\x14GetOperationResponse\x12(\n\toperation\x18\x01 \x01(\x0b\x32\x15.fairsky.v1.Operation\x12\x10\n\x08revision\x18\x02 \x01(\x03\"(\n\x15ListOperationsRequest\x12\x0f\n\x07program\x18\x01 \x01(\t\"U\n\x16ListOperationsResponse\x12)\n\noperations\x18\x01 \x03(\x0b\x32\x15.fairsky.v1.Operation\x12\x10\n\x08revision\x18\x02 \x01(\x03\"*\n\x15WatchOperationRequest\x12\x11\n\toperation\x18\x01 \x01(\t\"T\n\x16WatchOperationResponse\x12(\n\toperation\x18\x01 \x01(\x0b\x32\x15.fairsky.v1.Operation\x12\x10\n\x08revision\x18\x02 \x01(\x03\"?\n\x16\x43\x61ncelOperationRequest\x12\x11\n\toperation\x18\x01 \x01(\t\x12\x12\n\nrequest_id\x18\x02 \x01(\t\"U\n\x17\x43\x61ncelOperationResponse\x12(\n\toperation\x18\x01 \x01(\x0b\x32\x15.fairsky.v1.Operation\x12\x10\n\x08revision\x18\x02 \x01(\x03\"d\n\x14PublishResultRequest\x12\x11\n\toperation\x18\x01 \x01(\t\x12\x0e\n\x06result\x18\x02 \x01(\x05\x12\x12\n\nrequest_id\x18\x03 \x01(\t\x12\x15\n\rvalidate_only\x18\x04 \x01(\x08\"K\n\x15PublishResultResponse\x12\x10\n\x08revision\x18\x01 \x01(\x03\x12 \n\x05\x65vent\x18\x02 \x01(\x0b\x32\x11.fairsky.v1.Event*\xc4\x01\n\x0eOperationState\x12\x1f\n\x1bOPERATION_STATE_UNSPECIFIED\x10\x00\x12\x1a\n\x16OPERATION_STATE_QUEUED\x10\x01\x12\x1b\n\x17OPERATION_STATE_RUNNING\x10\x02\x12\x1d\n\x19OPERATION_STATE_SUCCEEDED\x10\x03\x12\x1a\n\x16OPERATION_STATE_FAILED\x10\x04\x12\x1d\n\x19OPERATION_STATE_CANCELLED\x10\x05*\xbf\x01\n\x0cResultStatus\x12\x1d\n\x19RESULT_STATUS_UNSPECIFIED\x10\x00\x12\x19\n\x15RESULT_STATUS_OPTIMAL\x10\x01\x12\x1c\n\x18RESULT_STATUS_TIME_LIMIT\x10\x02\x12\x1d\n\x19RESULT_STATUS_INTERRUPTED\x10\x03\x12\x1a\n\x16RESULT_STATUS_FEASIBLE\x10\x04\x12\x1c\n\x18RESULT_STATUS_OVERLOADED\x10\x05\x32\xcb\x03\n\x10OperationService\x12Q\n\x0cGetOperation\x12\x1f.fairsky.v1.GetOperationRequest\x1a .fairsky.v1.GetOperationResponse\x12W\n\x0eListOperations\x12!.fairsky.v1.ListOperationsRequest\x1a\".fairsky.v1.ListOperationsResponse\x12Y\n\x0eWatchOperation\x12!.fairsky.v1.WatchOperationRequest\x1a\".fairsky.v1.WatchOperationResponse0\x01\x12Z\n\x0f\x43\x61ncelOperation\x12\".fairsky.v1.CancelOperationRequest\x1a#.fairsky.v1.CancelOperationResponse\x12T\n\rPublishResult\x12 .fairsky.v1.PublishResultRequest\x1a!.fairsky.v1.PublishResultResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'fairsky_client.v1.operations_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_OPERATIONSTATE']._serialized_start=1873
-  _globals['_OPERATIONSTATE']._serialized_end=2069
-  _globals['_RESULTSTATUS']._serialized_start=2072
-  _globals['_RESULTSTATUS']._serialized_end=2263
+  _globals['_OPERATIONSTATE']._serialized_start=1919
+  _globals['_OPERATIONSTATE']._serialized_end=2115
+  _globals['_RESULTSTATUS']._serialized_start=2118
+  _globals['_RESULTSTATUS']._serialized_end=2309
   _globals['_SOLVEOPTIONS']._serialized_start=208
   _globals['_SOLVEOPTIONS']._serialized_end=349
   _globals['_OPERATION']._serialized_start=352
@@ -47,27 +47,27 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_PROGRESS']._serialized_start=810
   _globals['_PROGRESS']._serialized_end=948
   _globals['_RESULT']._serialized_start=951
-  _globals['_RESULT']._serialized_end=1154
-  _globals['_GETOPERATIONREQUEST']._serialized_start=1156
-  _globals['_GETOPERATIONREQUEST']._serialized_end=1196
-  _globals['_GETOPERATIONRESPONSE']._serialized_start=1198
-  _globals['_GETOPERATIONRESPONSE']._serialized_end=1280
-  _globals['_LISTOPERATIONSREQUEST']._serialized_start=1282
-  _globals['_LISTOPERATIONSREQUEST']._serialized_end=1322
-  _globals['_LISTOPERATIONSRESPONSE']._serialized_start=1324
-  _globals['_LISTOPERATIONSRESPONSE']._serialized_end=1409
-  _globals['_WATCHOPERATIONREQUEST']._serialized_start=1411
-  _globals['_WATCHOPERATIONREQUEST']._serialized_end=1453
-  _globals['_WATCHOPERATIONRESPONSE']._serialized_start=1455
-  _globals['_WATCHOPERATIONRESPONSE']._serialized_end=1539
-  _globals['_CANCELOPERATIONREQUEST']._serialized_start=1541
-  _globals['_CANCELOPERATIONREQUEST']._serialized_end=1604
-  _globals['_CANCELOPERATIONRESPONSE']._serialized_start=1606
-  _globals['_CANCELOPERATIONRESPONSE']._serialized_end=1691
-  _globals['_PUBLISHRESULTREQUEST']._serialized_start=1693
-  _globals['_PUBLISHRESULTREQUEST']._serialized_end=1793
-  _globals['_PUBLISHRESULTRESPONSE']._serialized_start=1795
-  _globals['_PUBLISHRESULTRESPONSE']._serialized_end=1870
-  _globals['_OPERATIONSERVICE']._serialized_start=2266
-  _globals['_OPERATIONSERVICE']._serialized_end=2725
+  _globals['_RESULT']._serialized_end=1200
+  _globals['_GETOPERATIONREQUEST']._serialized_start=1202
+  _globals['_GETOPERATIONREQUEST']._serialized_end=1242
+  _globals['_GETOPERATIONRESPONSE']._serialized_start=1244
+  _globals['_GETOPERATIONRESPONSE']._serialized_end=1326
+  _globals['_LISTOPERATIONSREQUEST']._serialized_start=1328
+  _globals['_LISTOPERATIONSREQUEST']._serialized_end=1368
+  _globals['_LISTOPERATIONSRESPONSE']._serialized_start=1370
+  _globals['_LISTOPERATIONSRESPONSE']._serialized_end=1455
+  _globals['_WATCHOPERATIONREQUEST']._serialized_start=1457
+  _globals['_WATCHOPERATIONREQUEST']._serialized_end=1499
+  _globals['_WATCHOPERATIONRESPONSE']._serialized_start=1501
+  _globals['_WATCHOPERATIONRESPONSE']._serialized_end=1585
+  _globals['_CANCELOPERATIONREQUEST']._serialized_start=1587
+  _globals['_CANCELOPERATIONREQUEST']._serialized_end=1650
+  _globals['_CANCELOPERATIONRESPONSE']._serialized_start=1652
+  _globals['_CANCELOPERATIONRESPONSE']._serialized_end=1737
+  _globals['_PUBLISHRESULTREQUEST']._serialized_start=1739
+  _globals['_PUBLISHRESULTREQUEST']._serialized_end=1839
+  _globals['_PUBLISHRESULTRESPONSE']._serialized_start=1841
+  _globals['_PUBLISHRESULTRESPONSE']._serialized_end=1916
+  _globals['_OPERATIONSERVICE']._serialized_start=2312
+  _globals['_OPERATIONSERVICE']._serialized_end=2771
 # @@protoc_insertion_point(module_scope)

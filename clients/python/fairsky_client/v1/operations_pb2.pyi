@@ -291,6 +291,7 @@ class Result(_message.Message):
     GAP_FIELD_NUMBER: _builtins.int
     TOTALS_FIELD_NUMBER: _builtins.int
     SUMMARY_FIELD_NUMBER: _builtins.int
+    BROKEN_PROMISES_FIELD_NUMBER: _builtins.int
     status: Global___ResultStatus.ValueType
     """Why the solve stopped."""
     objective: _builtins.float
@@ -307,6 +308,10 @@ class Result(_message.Message):
     def summary(self) -> _struct_pb2.Struct:
         """All that the stage's `summary.json` holds."""
 
+    @_builtins.property
+    def broken_promises(self) -> _containers.RepeatedCompositeFieldContainer[_plan_pb2.Promise]:
+        """The promises of the plan in force that it would break."""
+
     def __init__(
         self,
         *,
@@ -316,10 +321,11 @@ class Result(_message.Message):
         gap: _builtins.float | None = ...,
         totals: _plan_pb2.Totals | None = ...,
         summary: _struct_pb2.Struct | None = ...,
+        broken_promises: _abc.Iterable[_plan_pb2.Promise] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_bound", b"_bound", "_gap", b"_gap", "bound", b"bound", "gap", b"gap", "summary", b"summary", "totals", b"totals"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_bound", b"_bound", "_gap", b"_gap", "bound", b"bound", "gap", b"gap", "objective", b"objective", "status", b"status", "summary", b"summary", "totals", b"totals"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_bound", b"_bound", "_gap", b"_gap", "bound", b"bound", "broken_promises", b"broken_promises", "gap", b"gap", "objective", b"objective", "status", b"status", "summary", b"summary", "totals", b"totals"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__bound: _TypeAlias = _typing.Literal["bound"]  # noqa: Y015
     _WhichOneofArgType__bound: _TypeAlias = _typing.Literal["_bound", b"_bound"]  # noqa: Y015

@@ -131,12 +131,18 @@ class PlannedFlight(_message.Message):
     CONTROLLED_ARRIVAL_FIELD_NUMBER: _builtins.int
     SLOT_FIELD_NUMBER: _builtins.int
     REASON_FIELD_NUMBER: _builtins.int
+    PROMISES_FIELD_NUMBER: _builtins.int
+    DEPARTURE_SLOT_FIELD_NUMBER: _builtins.int
+    ACTUAL_DEPARTURE_FIELD_NUMBER: _builtins.int
+    ACTUAL_ARRIVAL_FIELD_NUMBER: _builtins.int
     status: Global___FlightStatus.ValueType
     """Whether it flies."""
     slot: _builtins.str
     """The name of its arrival slot."""
     reason: _builtins.str
     """Why it is delayed or cancelled. Hidden from rivals."""
+    departure_slot: _builtins.str
+    """The name of its departure slot, where take-offs are limited."""
     @_builtins.property
     def flight(self) -> _scenario_pb2.Flight:
         """The schedule. Of a rival's flight, an airline sees only the name, airline, airports and scheduled times."""
@@ -161,6 +167,18 @@ class PlannedFlight(_message.Message):
     def controlled_arrival(self) -> _timestamp_pb2.Timestamp:
         """The planned landing."""
 
+    @_builtins.property
+    def promises(self) -> _containers.RepeatedCompositeFieldContainer[Global___Promise]:
+        """What later stages must keep of it. Hidden from rivals."""
+
+    @_builtins.property
+    def actual_departure(self) -> _timestamp_pb2.Timestamp:
+        """When it really took off, if that is reported."""
+
+    @_builtins.property
+    def actual_arrival(self) -> _timestamp_pb2.Timestamp:
+        """When it really landed, if that is reported."""
+
     def __init__(
         self,
         *,
@@ -173,18 +191,62 @@ class PlannedFlight(_message.Message):
         controlled_arrival: _timestamp_pb2.Timestamp | None = ...,
         slot: _builtins.str = ...,
         reason: _builtins.str = ...,
+        promises: _abc.Iterable[Global___Promise] | None = ...,
+        departure_slot: _builtins.str = ...,
+        actual_departure: _timestamp_pb2.Timestamp | None = ...,
+        actual_arrival: _timestamp_pb2.Timestamp | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["arrival_delay", b"arrival_delay", "controlled_arrival", b"controlled_arrival", "controlled_departure", b"controlled_departure", "flight", b"flight", "ground_delay", b"ground_delay"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["actual_arrival", b"actual_arrival", "actual_departure", b"actual_departure", "arrival_delay", b"arrival_delay", "controlled_arrival", b"controlled_arrival", "controlled_departure", b"controlled_departure", "flight", b"flight", "ground_delay", b"ground_delay"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["arrival_delay", b"arrival_delay", "controlled_arrival", b"controlled_arrival", "controlled_departure", b"controlled_departure", "flight", b"flight", "ground_delay", b"ground_delay", "reason", b"reason", "sector_delays", b"sector_delays", "slot", b"slot", "status", b"status"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["actual_arrival", b"actual_arrival", "actual_departure", b"actual_departure", "arrival_delay", b"arrival_delay", "controlled_arrival", b"controlled_arrival", "controlled_departure", b"controlled_departure", "departure_slot", b"departure_slot", "flight", b"flight", "ground_delay", b"ground_delay", "promises", b"promises", "reason", b"reason", "sector_delays", b"sector_delays", "slot", b"slot", "status", b"status"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___PlannedFlight: _TypeAlias = PlannedFlight  # noqa: Y015
 
 @_typing.final
+class Promise(_message.Message):
+    """What a plan has promised. Only its own airline and the authority see it."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    KIND_FIELD_NUMBER: _builtins.int
+    AIRLINE_FIELD_NUMBER: _builtins.int
+    FLIGHTS_FIELD_NUMBER: _builtins.int
+    PROMISE_FIELD_NUMBER: _builtins.int
+    CAUSE_FIELD_NUMBER: _builtins.int
+    kind: _builtins.str
+    """`swap`, `bargain` or `freeze`, or one of the authority's own aims: `fairness` or `weather`. More may be added."""
+    airline: _builtins.str
+    """Whose it is, or nothing for an aim."""
+    promise: _builtins.str
+    """What was promised, for a person to read."""
+    cause: _builtins.str
+    """Why it gave way, if it did."""
+    @_builtins.property
+    def flights(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """The flights that it binds."""
+
+    def __init__(
+        self,
+        *,
+        kind: _builtins.str = ...,
+        airline: _builtins.str = ...,
+        flights: _abc.Iterable[_builtins.str] | None = ...,
+        promise: _builtins.str = ...,
+        cause: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["airline", b"airline", "cause", b"cause", "flights", b"flights", "kind", b"kind", "promise", b"promise"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Promise: _TypeAlias = Promise  # noqa: Y015
+
+@_typing.final
 class Slot(_message.Message):
-    """One unit of an airport's arrival capacity in one period. Slots are public."""
+    """One unit of an airport's arrival or departure capacity in one period. Slots are public."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -195,7 +257,7 @@ class Slot(_message.Message):
     FLIGHT_FIELD_NUMBER: _builtins.int
     HELD_FIELD_NUMBER: _builtins.int
     name: _builtins.str
-    """A name such as `ORD.221915A`, which outlives the slot's flight."""
+    """A name such as `ORD.221915A`, or `ORD.D221915A` for a take-off, which outlives the slot's flight."""
     airport: _builtins.str
     """The airport."""
     owner: _builtins.str
@@ -378,7 +440,7 @@ Global___Move: _TypeAlias = Move  # noqa: Y015
 
 @_typing.final
 class Event(_message.Message):
-    """Who did what to a program. Events are public, and a sealed offer makes none."""
+    """Who did what to a program. Events are public but for their broken promises, and a sealed offer makes none."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -392,6 +454,7 @@ class Event(_message.Message):
     MOVED_FIELD_NUMBER: _builtins.int
     MOVES_FIELD_NUMBER: _builtins.int
     ROUND_FIELD_NUMBER: _builtins.int
+    BROKEN_PROMISES_FIELD_NUMBER: _builtins.int
     sequence: _builtins.int
     """Its place among the program's events, from 1."""
     revision: _builtins.int
@@ -416,6 +479,10 @@ class Event(_message.Message):
     def moves(self) -> _containers.RepeatedCompositeFieldContainer[Global___Move]:
         """The first 1,000 of them."""
 
+    @_builtins.property
+    def broken_promises(self) -> _containers.RepeatedCompositeFieldContainer[Global___Promise]:
+        """The promises that it broke. An airline sees only its own."""
+
     def __init__(
         self,
         *,
@@ -429,10 +496,11 @@ class Event(_message.Message):
         moved: _builtins.int = ...,
         moves: _abc.Iterable[Global___Move] | None = ...,
         round: _builtins.int = ...,
+        broken_promises: _abc.Iterable[Global___Promise] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["time", b"time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["action", b"action", "actor", b"actor", "description", b"description", "kind", b"kind", "moved", b"moved", "moves", b"moves", "revision", b"revision", "round", b"round", "sequence", b"sequence", "time", b"time"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["action", b"action", "actor", b"actor", "broken_promises", b"broken_promises", "description", b"description", "kind", b"kind", "moved", b"moved", "moves", b"moves", "revision", b"revision", "round", b"round", "sequence", b"sequence", "time", b"time"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

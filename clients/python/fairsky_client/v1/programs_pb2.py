@@ -26,11 +26,12 @@ from fairsky_client.v1 import allocation_pb2 as fairsky__client_dot_v1_dot_alloc
 from fairsky_client.v1 import operations_pb2 as fairsky__client_dot_v1_dot_operations__pb2
 from fairsky_client.v1 import plan_pb2 as fairsky__client_dot_v1_dot_plan__pb2
 from fairsky_client.v1 import scenario_pb2 as fairsky__client_dot_v1_dot_scenario__pb2
+from fairsky_client.v1 import weather_pb2 as fairsky__client_dot_v1_dot_weather__pb2
 from google.protobuf import duration_pb2 as google_dot_protobuf_dot_duration__pb2
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n fairsky_client/v1/programs.proto\x12\nfairsky.v1\x1a\"fairsky_client/v1/allocation.proto\x1a\"fairsky_client/v1/operations.proto\x1a\x1c\x66\x61irsky_client/v1/plan.proto\x1a fairsky_client/v1/scenario.proto\x1a\x1egoogle/protobuf/duration.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\xd8\x02\n\x07Program\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x10\n\x08revision\x18\x02 \x01(\x03\x12/\n\x0b\x63reate_time\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12.\n\x08settings\x18\x04 \x01(\x0b\x32\x1c.fairsky.v1.ScenarioSettings\x12\"\n\x06totals\x18\x05 \x01(\x0b\x32\x12.fairsky.v1.Totals\x12\x0f\n\x07\x66lights\x18\x06 \x01(\x05\x12\x10\n\x08\x61irlines\x18\x07 \x03(\t\x12\x33\n\x08\x66\x61irness\x18\x08 \x03(\x0b\x32!.fairsky.v1.Program.FairnessEntry\x12\x1f\n\x05\x66lows\x18\t \x03(\x0b\x32\x10.fairsky.v1.Flow\x1a/\n\rFairnessEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\"\xa6\x02\n\x14\x43reateProgramRequest\x12\x0f\n\x07program\x18\x01 \x01(\t\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12\x15\n\rvalidate_only\x18\x03 \x01(\x08\x12.\n\x08settings\x18\x04 \x01(\x0b\x32\x1c.fairsky.v1.ScenarioSettings\x12#\n\x07\x66lights\x18\x05 \x03(\x0b\x32\x12.fairsky.v1.Flight\x12(\n\ncapacities\x18\x06 \x03(\x0b\x32\x14.fairsky.v1.Capacity\x12$\n\x05\x66iles\x18\x07 \x03(\x0b\x32\x15.fairsky.v1.FileChunk\x12\x0c\n\x04last\x18\x08 \x01(\x08\x12\x1f\n\x05\x66lows\x18\t \x03(\x0b\x32\x10.fairsky.v1.Flow\"a\n\x15\x43reateProgramResponse\x12$\n\x07program\x18\x01 \x01(\x0b\x32\x13.fairsky.v1.Program\x12\x10\n\x08revision\x18\x02 \x01(\x03\x12\x10\n\x08warnings\x18\x03 \x03(\t\"\x15\n\x13ListProgramsRequest\"=\n\x14ListProgramsResponse\x12%\n\x08programs\x18\x01 \x03(\x0b\x32\x13.fairsky.v1.Program\";\n\x11GetProgramRequest\x12&\n\x04plan\x18\x01 \x01(\x0b\x32\x18.fairsky.v1.PlanSelector\"L\n\x12GetProgramResponse\x12$\n\x07program\x18\x01 \x01(\x0b\x32\x13.fairsky.v1.Program\x12\x10\n\x08revision\x18\x02 \x01(\x03\"\x85\x01\n\x12ListFlightsRequest\x12&\n\x04plan\x18\x01 \x01(\x0b\x32\x18.fairsky.v1.PlanSelector\x12\x11\n\tpage_size\x18\x02 \x01(\x05\x12\x12\n\npage_token\x18\x03 \x01(\t\x12\x0f\n\x07\x61irline\x18\x04 \x01(\t\x12\x0f\n\x07\x61irport\x18\x05 \x01(\t\"l\n\x13ListFlightsResponse\x12*\n\x07\x66lights\x18\x01 \x03(\x0b\x32\x19.fairsky.v1.PlannedFlight\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\x12\x10\n\x08revision\x18\x03 \x01(\x03\"\x83\x01\n\x10ListSlotsRequest\x12&\n\x04plan\x18\x01 \x01(\x0b\x32\x18.fairsky.v1.PlanSelector\x12\x11\n\tpage_size\x18\x02 \x01(\x05\x12\x12\n\npage_token\x18\x03 \x01(\t\x12\x0f\n\x07\x61irline\x18\x04 \x01(\t\x12\x0f\n\x07\x61irport\x18\x05 \x01(\t\"_\n\x11ListSlotsResponse\x12\x1f\n\x05slots\x18\x01 \x03(\x0b\x32\x10.fairsky.v1.Slot\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\x12\x10\n\x08revision\x18\x03 \x01(\x03\"x\n\x15ListCapacitiesRequest\x12&\n\x04plan\x18\x01 \x01(\x0b\x32\x18.fairsky.v1.PlanSelector\x12\x11\n\tpage_size\x18\x02 \x01(\x05\x12\x12\n\npage_token\x18\x03 \x01(\t\x12\x10\n\x08\x61s_rates\x18\x04 \x01(\x08\"m\n\x16ListCapacitiesResponse\x12(\n\ncapacities\x18\x01 \x03(\x0b\x32\x14.fairsky.v1.Capacity\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\x12\x10\n\x08revision\x18\x03 \x01(\x03\";\n\x11\x45xportPlanRequest\x12&\n\x04plan\x18\x01 \x01(\x0b\x32\x18.fairsky.v1.PlanSelector\"K\n\x12\x45xportPlanResponse\x12#\n\x04\x66ile\x18\x01 \x01(\x0b\x32\x15.fairsky.v1.FileChunk\x12\x10\n\x08revision\x18\x02 \x01(\x03\"\x90\x03\n\x14ReviseProgramRequest\x12\x0f\n\x07program\x18\x01 \x01(\t\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12)\n\x07options\x18\x03 \x01(\x0b\x32\x18.fairsky.v1.SolveOptions\x12\'\n\x03now\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12.\n\x0crestrictions\x18\x05 \x01(\x0b\x32\x18.fairsky.v1.Restrictions\x12#\n\x07\x66lights\x18\x06 \x03(\x0b\x32\x12.fairsky.v1.Flight\x12\x17\n\x0fremoved_flights\x18\x07 \x03(\t\x12)\n\x06notice\x18\x08 \x01(\x0b\x32\x19.google.protobuf.Duration\x12\x1b\n\x0estability_cost\x18\t \x01(\x01H\x00\x88\x01\x01\x12\r\n\x05\x66orce\x18\n \x01(\x08\x12\'\n\x05scope\x18\x0b \x01(\x0b\x32\x18.fairsky.v1.ControlScopeB\x11\n\x0f_stability_cost\"S\n\x15ReviseProgramResponse\x12(\n\toperation\x18\x01 \x01(\x0b\x32\x15.fairsky.v1.Operation\x12\x10\n\x08revision\x18\x02 \x01(\x03\"L\n\x12ListHistoryRequest\x12\x0f\n\x07program\x18\x01 \x01(\t\x12\x11\n\tpage_size\x18\x02 \x01(\x05\x12\x12\n\npage_token\x18\x03 \x01(\t\"c\n\x13ListHistoryResponse\x12!\n\x06\x65vents\x18\x01 \x03(\x0b\x32\x11.fairsky.v1.Event\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\x12\x10\n\x08revision\x18\x03 \x01(\x03\"c\n\x13WatchProgramRequest\x12\x0f\n\x07program\x18\x01 \x01(\t\x12\x18\n\x0e\x61\x66ter_revision\x18\x02 \x01(\x03H\x00\x12\x18\n\x0e\x61\x66ter_sequence\x18\x03 \x01(\x03H\x00\x42\x07\n\x05start\"\\\n\x14WatchProgramResponse\x12 \n\x05\x65vent\x18\x01 \x01(\x0b\x32\x11.fairsky.v1.Event\x12\x10\n\x08revision\x18\x02 \x01(\x03\x12\x10\n\x08sequence\x18\x03 \x01(\x03\"R\n\x14\x44\x65leteProgramRequest\x12\x0f\n\x07program\x18\x01 \x01(\t\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12\x15\n\rbase_revision\x18\x03 \x01(\x03\")\n\x15\x44\x65leteProgramResponse\x12\x10\n\x08revision\x18\x01 \x01(\x03\"\x14\n\x12ListPluginsRequest\"L\n\x13ListPluginsResponse\x12#\n\x07plugins\x18\x01 \x03(\x0b\x32\x12.fairsky.v1.Plugin\x12\x10\n\x08\x66\x61ilures\x18\x02 \x03(\t\"b\n\x06Plugin\x12$\n\x04kind\x18\x01 \x01(\x0e\x32\x16.fairsky.v1.PluginKind\x12\x0c\n\x04name\x18\x02 \x01(\t\x12\x0f\n\x07package\x18\x03 \x01(\t\x12\x13\n\x0b\x64\x65scription\x18\x04 \x01(\t*\x8a\x01\n\nPluginKind\x12\x1b\n\x17PLUGIN_KIND_UNSPECIFIED\x10\x00\x12\x1f\n\x1bPLUGIN_KIND_FAIRNESS_METRIC\x10\x01\x12\x1d\n\x19PLUGIN_KIND_TRADING_MODEL\x10\x02\x12\x1f\n\x1bPLUGIN_KIND_UNCERTAINTY_SET\x10\x03\x32\xeb\x07\n\x0eProgramService\x12V\n\rCreateProgram\x12 .fairsky.v1.CreateProgramRequest\x1a!.fairsky.v1.CreateProgramResponse(\x01\x12Q\n\x0cListPrograms\x12\x1f.fairsky.v1.ListProgramsRequest\x1a .fairsky.v1.ListProgramsResponse\x12K\n\nGetProgram\x12\x1d.fairsky.v1.GetProgramRequest\x1a\x1e.fairsky.v1.GetProgramResponse\x12N\n\x0bListFlights\x12\x1e.fairsky.v1.ListFlightsRequest\x1a\x1f.fairsky.v1.ListFlightsResponse\x12H\n\tListSlots\x12\x1c.fairsky.v1.ListSlotsRequest\x1a\x1d.fairsky.v1.ListSlotsResponse\x12W\n\x0eListCapacities\x12!.fairsky.v1.ListCapacitiesRequest\x1a\".fairsky.v1.ListCapacitiesResponse\x12M\n\nExportPlan\x12\x1d.fairsky.v1.ExportPlanRequest\x1a\x1e.fairsky.v1.ExportPlanResponse0\x01\x12T\n\rReviseProgram\x12 .fairsky.v1.ReviseProgramRequest\x1a!.fairsky.v1.ReviseProgramResponse\x12N\n\x0bListHistory\x12\x1e.fairsky.v1.ListHistoryRequest\x1a\x1f.fairsky.v1.ListHistoryResponse\x12S\n\x0cWatchProgram\x12\x1f.fairsky.v1.WatchProgramRequest\x1a .fairsky.v1.WatchProgramResponse0\x01\x12T\n\rDeleteProgram\x12 .fairsky.v1.DeleteProgramRequest\x1a!.fairsky.v1.DeleteProgramResponse\x12N\n\x0bListPlugins\x12\x1e.fairsky.v1.ListPluginsRequest\x1a\x1f.fairsky.v1.ListPluginsResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n fairsky_client/v1/programs.proto\x12\nfairsky.v1\x1a\"fairsky_client/v1/allocation.proto\x1a\"fairsky_client/v1/operations.proto\x1a\x1c\x66\x61irsky_client/v1/plan.proto\x1a fairsky_client/v1/scenario.proto\x1a\x1f\x66\x61irsky_client/v1/weather.proto\x1a\x1egoogle/protobuf/duration.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\xd8\x02\n\x07Program\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x10\n\x08revision\x18\x02 \x01(\x03\x12/\n\x0b\x63reate_time\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12.\n\x08settings\x18\x04 \x01(\x0b\x32\x1c.fairsky.v1.ScenarioSettings\x12\"\n\x06totals\x18\x05 \x01(\x0b\x32\x12.fairsky.v1.Totals\x12\x0f\n\x07\x66lights\x18\x06 \x01(\x05\x12\x10\n\x08\x61irlines\x18\x07 \x03(\t\x12\x33\n\x08\x66\x61irness\x18\x08 \x03(\x0b\x32!.fairsky.v1.Program.FairnessEntry\x12\x1f\n\x05\x66lows\x18\t \x03(\x0b\x32\x10.fairsky.v1.Flow\x1a/\n\rFairnessEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\"\xa6\x02\n\x14\x43reateProgramRequest\x12\x0f\n\x07program\x18\x01 \x01(\t\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12\x15\n\rvalidate_only\x18\x03 \x01(\x08\x12.\n\x08settings\x18\x04 \x01(\x0b\x32\x1c.fairsky.v1.ScenarioSettings\x12#\n\x07\x66lights\x18\x05 \x03(\x0b\x32\x12.fairsky.v1.Flight\x12(\n\ncapacities\x18\x06 \x03(\x0b\x32\x14.fairsky.v1.Capacity\x12$\n\x05\x66iles\x18\x07 \x03(\x0b\x32\x15.fairsky.v1.FileChunk\x12\x0c\n\x04last\x18\x08 \x01(\x08\x12\x1f\n\x05\x66lows\x18\t \x03(\x0b\x32\x10.fairsky.v1.Flow\"a\n\x15\x43reateProgramResponse\x12$\n\x07program\x18\x01 \x01(\x0b\x32\x13.fairsky.v1.Program\x12\x10\n\x08revision\x18\x02 \x01(\x03\x12\x10\n\x08warnings\x18\x03 \x03(\t\"\x15\n\x13ListProgramsRequest\"=\n\x14ListProgramsResponse\x12%\n\x08programs\x18\x01 \x03(\x0b\x32\x13.fairsky.v1.Program\";\n\x11GetProgramRequest\x12&\n\x04plan\x18\x01 \x01(\x0b\x32\x18.fairsky.v1.PlanSelector\"L\n\x12GetProgramResponse\x12$\n\x07program\x18\x01 \x01(\x0b\x32\x13.fairsky.v1.Program\x12\x10\n\x08revision\x18\x02 \x01(\x03\"\x85\x01\n\x12ListFlightsRequest\x12&\n\x04plan\x18\x01 \x01(\x0b\x32\x18.fairsky.v1.PlanSelector\x12\x11\n\tpage_size\x18\x02 \x01(\x05\x12\x12\n\npage_token\x18\x03 \x01(\t\x12\x0f\n\x07\x61irline\x18\x04 \x01(\t\x12\x0f\n\x07\x61irport\x18\x05 \x01(\t\"l\n\x13ListFlightsResponse\x12*\n\x07\x66lights\x18\x01 \x03(\x0b\x32\x19.fairsky.v1.PlannedFlight\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\x12\x10\n\x08revision\x18\x03 \x01(\x03\"\x97\x01\n\x10ListSlotsRequest\x12&\n\x04plan\x18\x01 \x01(\x0b\x32\x18.fairsky.v1.PlanSelector\x12\x11\n\tpage_size\x18\x02 \x01(\x05\x12\x12\n\npage_token\x18\x03 \x01(\t\x12\x0f\n\x07\x61irline\x18\x04 \x01(\t\x12\x0f\n\x07\x61irport\x18\x05 \x01(\t\x12\x12\n\ndepartures\x18\x06 \x01(\x08\"_\n\x11ListSlotsResponse\x12\x1f\n\x05slots\x18\x01 \x03(\x0b\x32\x10.fairsky.v1.Slot\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\x12\x10\n\x08revision\x18\x03 \x01(\x03\"x\n\x15ListCapacitiesRequest\x12&\n\x04plan\x18\x01 \x01(\x0b\x32\x18.fairsky.v1.PlanSelector\x12\x11\n\tpage_size\x18\x02 \x01(\x05\x12\x12\n\npage_token\x18\x03 \x01(\t\x12\x10\n\x08\x61s_rates\x18\x04 \x01(\x08\"m\n\x16ListCapacitiesResponse\x12(\n\ncapacities\x18\x01 \x03(\x0b\x32\x14.fairsky.v1.Capacity\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\x12\x10\n\x08revision\x18\x03 \x01(\x03\";\n\x11\x45xportPlanRequest\x12&\n\x04plan\x18\x01 \x01(\x0b\x32\x18.fairsky.v1.PlanSelector\"K\n\x12\x45xportPlanResponse\x12#\n\x04\x66ile\x18\x01 \x01(\x0b\x32\x15.fairsky.v1.FileChunk\x12\x10\n\x08revision\x18\x02 \x01(\x03\"\xce\x03\n\x14ReviseProgramRequest\x12\x0f\n\x07program\x18\x01 \x01(\t\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12)\n\x07options\x18\x03 \x01(\x0b\x32\x18.fairsky.v1.SolveOptions\x12\'\n\x03now\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12.\n\x0crestrictions\x18\x05 \x01(\x0b\x32\x18.fairsky.v1.Restrictions\x12#\n\x07\x66lights\x18\x06 \x03(\x0b\x32\x12.fairsky.v1.Flight\x12\x17\n\x0fremoved_flights\x18\x07 \x03(\t\x12)\n\x06notice\x18\x08 \x01(\x0b\x32\x19.google.protobuf.Duration\x12\x1b\n\x0estability_cost\x18\t \x01(\x01H\x00\x88\x01\x01\x12\r\n\x05\x66orce\x18\n \x01(\x08\x12\'\n\x05scope\x18\x0b \x01(\x0b\x32\x18.fairsky.v1.ControlScope\x12&\n\x08\x66orecast\x18\x0c \x01(\x0b\x32\x14.fairsky.v1.Forecast\x12\x14\n\x0c\x64rop_weather\x18\r \x01(\x08\x42\x11\n\x0f_stability_cost\"S\n\x15ReviseProgramResponse\x12(\n\toperation\x18\x01 \x01(\x0b\x32\x15.fairsky.v1.Operation\x12\x10\n\x08revision\x18\x02 \x01(\x03\"L\n\x12ListHistoryRequest\x12\x0f\n\x07program\x18\x01 \x01(\t\x12\x11\n\tpage_size\x18\x02 \x01(\x05\x12\x12\n\npage_token\x18\x03 \x01(\t\"c\n\x13ListHistoryResponse\x12!\n\x06\x65vents\x18\x01 \x03(\x0b\x32\x11.fairsky.v1.Event\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\x12\x10\n\x08revision\x18\x03 \x01(\x03\"c\n\x13WatchProgramRequest\x12\x0f\n\x07program\x18\x01 \x01(\t\x12\x18\n\x0e\x61\x66ter_revision\x18\x02 \x01(\x03H\x00\x12\x18\n\x0e\x61\x66ter_sequence\x18\x03 \x01(\x03H\x00\x42\x07\n\x05start\"\\\n\x14WatchProgramResponse\x12 \n\x05\x65vent\x18\x01 \x01(\x0b\x32\x11.fairsky.v1.Event\x12\x10\n\x08revision\x18\x02 \x01(\x03\x12\x10\n\x08sequence\x18\x03 \x01(\x03\"R\n\x14\x44\x65leteProgramRequest\x12\x0f\n\x07program\x18\x01 \x01(\t\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12\x15\n\rbase_revision\x18\x03 \x01(\x03\")\n\x15\x44\x65leteProgramResponse\x12\x10\n\x08revision\x18\x01 \x01(\x03\"\x14\n\x12ListPluginsRequest\"L\n\x13ListPluginsResponse\x12#\n\x07plugins\x18\x01 \x03(\x0b\x32\x12.fairsky.v1.Plugin\x12\x10\n\x08\x66\x61ilures\x18\x02 \x03(\t\"b\n\x06Plugin\x12$\n\x04kind\x18\x01 \x01(\x0e\x32\x16.fairsky.v1.PluginKind\x12\x0c\n\x04name\x18\x02 \x01(\t\x12\x0f\n\x07package\x18\x03 \x01(\t\x12\x13\n\x0b\x64\x65scription\x18\x04 \x01(\t*\x8a\x01\n\nPluginKind\x12\x1b\n\x17PLUGIN_KIND_UNSPECIFIED\x10\x00\x12\x1f\n\x1bPLUGIN_KIND_FAIRNESS_METRIC\x10\x01\x12\x1d\n\x19PLUGIN_KIND_TRADING_MODEL\x10\x02\x12\x1f\n\x1bPLUGIN_KIND_UNCERTAINTY_SET\x10\x03\x32\xeb\x07\n\x0eProgramService\x12V\n\rCreateProgram\x12 .fairsky.v1.CreateProgramRequest\x1a!.fairsky.v1.CreateProgramResponse(\x01\x12Q\n\x0cListPrograms\x12\x1f.fairsky.v1.ListProgramsRequest\x1a .fairsky.v1.ListProgramsResponse\x12K\n\nGetProgram\x12\x1d.fairsky.v1.GetProgramRequest\x1a\x1e.fairsky.v1.GetProgramResponse\x12N\n\x0bListFlights\x12\x1e.fairsky.v1.ListFlightsRequest\x1a\x1f.fairsky.v1.ListFlightsResponse\x12H\n\tListSlots\x12\x1c.fairsky.v1.ListSlotsRequest\x1a\x1d.fairsky.v1.ListSlotsResponse\x12W\n\x0eListCapacities\x12!.fairsky.v1.ListCapacitiesRequest\x1a\".fairsky.v1.ListCapacitiesResponse\x12M\n\nExportPlan\x12\x1d.fairsky.v1.ExportPlanRequest\x1a\x1e.fairsky.v1.ExportPlanResponse0\x01\x12T\n\rReviseProgram\x12 .fairsky.v1.ReviseProgramRequest\x1a!.fairsky.v1.ReviseProgramResponse\x12N\n\x0bListHistory\x12\x1e.fairsky.v1.ListHistoryRequest\x1a\x1f.fairsky.v1.ListHistoryResponse\x12S\n\x0cWatchProgram\x12\x1f.fairsky.v1.WatchProgramRequest\x1a .fairsky.v1.WatchProgramResponse0\x01\x12T\n\rDeleteProgram\x12 .fairsky.v1.DeleteProgramRequest\x1a!.fairsky.v1.DeleteProgramResponse\x12N\n\x0bListPlugins\x12\x1e.fairsky.v1.ListPluginsRequest\x1a\x1f.fairsky.v1.ListPluginsResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -39,62 +40,62 @@ if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_PROGRAM_FAIRNESSENTRY']._loaded_options = None
   _globals['_PROGRAM_FAIRNESSENTRY']._serialized_options = b'8\001'
-  _globals['_PLUGINKIND']._serialized_start=3255
-  _globals['_PLUGINKIND']._serialized_end=3393
-  _globals['_PROGRAM']._serialized_start=250
-  _globals['_PROGRAM']._serialized_end=594
-  _globals['_PROGRAM_FAIRNESSENTRY']._serialized_start=547
-  _globals['_PROGRAM_FAIRNESSENTRY']._serialized_end=594
-  _globals['_CREATEPROGRAMREQUEST']._serialized_start=597
-  _globals['_CREATEPROGRAMREQUEST']._serialized_end=891
-  _globals['_CREATEPROGRAMRESPONSE']._serialized_start=893
-  _globals['_CREATEPROGRAMRESPONSE']._serialized_end=990
-  _globals['_LISTPROGRAMSREQUEST']._serialized_start=992
-  _globals['_LISTPROGRAMSREQUEST']._serialized_end=1013
-  _globals['_LISTPROGRAMSRESPONSE']._serialized_start=1015
-  _globals['_LISTPROGRAMSRESPONSE']._serialized_end=1076
-  _globals['_GETPROGRAMREQUEST']._serialized_start=1078
-  _globals['_GETPROGRAMREQUEST']._serialized_end=1137
-  _globals['_GETPROGRAMRESPONSE']._serialized_start=1139
-  _globals['_GETPROGRAMRESPONSE']._serialized_end=1215
-  _globals['_LISTFLIGHTSREQUEST']._serialized_start=1218
-  _globals['_LISTFLIGHTSREQUEST']._serialized_end=1351
-  _globals['_LISTFLIGHTSRESPONSE']._serialized_start=1353
-  _globals['_LISTFLIGHTSRESPONSE']._serialized_end=1461
-  _globals['_LISTSLOTSREQUEST']._serialized_start=1464
-  _globals['_LISTSLOTSREQUEST']._serialized_end=1595
-  _globals['_LISTSLOTSRESPONSE']._serialized_start=1597
-  _globals['_LISTSLOTSRESPONSE']._serialized_end=1692
-  _globals['_LISTCAPACITIESREQUEST']._serialized_start=1694
-  _globals['_LISTCAPACITIESREQUEST']._serialized_end=1814
-  _globals['_LISTCAPACITIESRESPONSE']._serialized_start=1816
-  _globals['_LISTCAPACITIESRESPONSE']._serialized_end=1925
-  _globals['_EXPORTPLANREQUEST']._serialized_start=1927
-  _globals['_EXPORTPLANREQUEST']._serialized_end=1986
-  _globals['_EXPORTPLANRESPONSE']._serialized_start=1988
-  _globals['_EXPORTPLANRESPONSE']._serialized_end=2063
-  _globals['_REVISEPROGRAMREQUEST']._serialized_start=2066
-  _globals['_REVISEPROGRAMREQUEST']._serialized_end=2466
-  _globals['_REVISEPROGRAMRESPONSE']._serialized_start=2468
-  _globals['_REVISEPROGRAMRESPONSE']._serialized_end=2551
-  _globals['_LISTHISTORYREQUEST']._serialized_start=2553
-  _globals['_LISTHISTORYREQUEST']._serialized_end=2629
-  _globals['_LISTHISTORYRESPONSE']._serialized_start=2631
-  _globals['_LISTHISTORYRESPONSE']._serialized_end=2730
-  _globals['_WATCHPROGRAMREQUEST']._serialized_start=2732
-  _globals['_WATCHPROGRAMREQUEST']._serialized_end=2831
-  _globals['_WATCHPROGRAMRESPONSE']._serialized_start=2833
-  _globals['_WATCHPROGRAMRESPONSE']._serialized_end=2925
-  _globals['_DELETEPROGRAMREQUEST']._serialized_start=2927
-  _globals['_DELETEPROGRAMREQUEST']._serialized_end=3009
-  _globals['_DELETEPROGRAMRESPONSE']._serialized_start=3011
-  _globals['_DELETEPROGRAMRESPONSE']._serialized_end=3052
-  _globals['_LISTPLUGINSREQUEST']._serialized_start=3054
-  _globals['_LISTPLUGINSREQUEST']._serialized_end=3074
-  _globals['_LISTPLUGINSRESPONSE']._serialized_start=3076
-  _globals['_LISTPLUGINSRESPONSE']._serialized_end=3152
-  _globals['_PLUGIN']._serialized_start=3154
-  _globals['_PLUGIN']._serialized_end=3252
-  _globals['_PROGRAMSERVICE']._serialized_start=3396
-  _globals['_PROGRAMSERVICE']._serialized_end=4399
+  _globals['_PLUGINKIND']._serialized_start=3370
+  _globals['_PLUGINKIND']._serialized_end=3508
+  _globals['_PROGRAM']._serialized_start=283
+  _globals['_PROGRAM']._serialized_end=627
+  _globals['_PROGRAM_FAIRNESSENTRY']._serialized_start=580
+  _globals['_PROGRAM_FAIRNESSENTRY']._serialized_end=627
+  _globals['_CREATEPROGRAMREQUEST']._serialized_start=630
+  _globals['_CREATEPROGRAMREQUEST']._serialized_end=924
+  _globals['_CREATEPROGRAMRESPONSE']._serialized_start=926
+  _globals['_CREATEPROGRAMRESPONSE']._serialized_end=1023
+  _globals['_LISTPROGRAMSREQUEST']._serialized_start=1025
+  _globals['_LISTPROGRAMSREQUEST']._serialized_end=1046
+  _globals['_LISTPROGRAMSRESPONSE']._serialized_start=1048
+  _globals['_LISTPROGRAMSRESPONSE']._serialized_end=1109
+  _globals['_GETPROGRAMREQUEST']._serialized_start=1111
+  _globals['_GETPROGRAMREQUEST']._serialized_end=1170
+  _globals['_GETPROGRAMRESPONSE']._serialized_start=1172
+  _globals['_GETPROGRAMRESPONSE']._serialized_end=1248
+  _globals['_LISTFLIGHTSREQUEST']._serialized_start=1251
+  _globals['_LISTFLIGHTSREQUEST']._serialized_end=1384
+  _globals['_LISTFLIGHTSRESPONSE']._serialized_start=1386
+  _globals['_LISTFLIGHTSRESPONSE']._serialized_end=1494
+  _globals['_LISTSLOTSREQUEST']._serialized_start=1497
+  _globals['_LISTSLOTSREQUEST']._serialized_end=1648
+  _globals['_LISTSLOTSRESPONSE']._serialized_start=1650
+  _globals['_LISTSLOTSRESPONSE']._serialized_end=1745
+  _globals['_LISTCAPACITIESREQUEST']._serialized_start=1747
+  _globals['_LISTCAPACITIESREQUEST']._serialized_end=1867
+  _globals['_LISTCAPACITIESRESPONSE']._serialized_start=1869
+  _globals['_LISTCAPACITIESRESPONSE']._serialized_end=1978
+  _globals['_EXPORTPLANREQUEST']._serialized_start=1980
+  _globals['_EXPORTPLANREQUEST']._serialized_end=2039
+  _globals['_EXPORTPLANRESPONSE']._serialized_start=2041
+  _globals['_EXPORTPLANRESPONSE']._serialized_end=2116
+  _globals['_REVISEPROGRAMREQUEST']._serialized_start=2119
+  _globals['_REVISEPROGRAMREQUEST']._serialized_end=2581
+  _globals['_REVISEPROGRAMRESPONSE']._serialized_start=2583
+  _globals['_REVISEPROGRAMRESPONSE']._serialized_end=2666
+  _globals['_LISTHISTORYREQUEST']._serialized_start=2668
+  _globals['_LISTHISTORYREQUEST']._serialized_end=2744
+  _globals['_LISTHISTORYRESPONSE']._serialized_start=2746
+  _globals['_LISTHISTORYRESPONSE']._serialized_end=2845
+  _globals['_WATCHPROGRAMREQUEST']._serialized_start=2847
+  _globals['_WATCHPROGRAMREQUEST']._serialized_end=2946
+  _globals['_WATCHPROGRAMRESPONSE']._serialized_start=2948
+  _globals['_WATCHPROGRAMRESPONSE']._serialized_end=3040
+  _globals['_DELETEPROGRAMREQUEST']._serialized_start=3042
+  _globals['_DELETEPROGRAMREQUEST']._serialized_end=3124
+  _globals['_DELETEPROGRAMRESPONSE']._serialized_start=3126
+  _globals['_DELETEPROGRAMRESPONSE']._serialized_end=3167
+  _globals['_LISTPLUGINSREQUEST']._serialized_start=3169
+  _globals['_LISTPLUGINSREQUEST']._serialized_end=3189
+  _globals['_LISTPLUGINSRESPONSE']._serialized_start=3191
+  _globals['_LISTPLUGINSRESPONSE']._serialized_end=3267
+  _globals['_PLUGIN']._serialized_start=3269
+  _globals['_PLUGIN']._serialized_end=3367
+  _globals['_PROGRAMSERVICE']._serialized_start=3511
+  _globals['_PROGRAMSERVICE']._serialized_end=4514
 # @@protoc_insertion_point(module_scope)

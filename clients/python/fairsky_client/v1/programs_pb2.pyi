@@ -8,6 +8,7 @@ from fairsky_client.v1 import allocation_pb2 as _allocation_pb2
 from fairsky_client.v1 import operations_pb2 as _operations_pb2
 from fairsky_client.v1 import plan_pb2 as _plan_pb2
 from fairsky_client.v1 import scenario_pb2 as _scenario_pb2
+from fairsky_client.v1 import weather_pb2 as _weather_pb2
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import duration_pb2 as _duration_pb2
 from google.protobuf import message as _message
@@ -413,6 +414,7 @@ class ListSlotsRequest(_message.Message):
     PAGE_TOKEN_FIELD_NUMBER: _builtins.int
     AIRLINE_FIELD_NUMBER: _builtins.int
     AIRPORT_FIELD_NUMBER: _builtins.int
+    DEPARTURES_FIELD_NUMBER: _builtins.int
     page_size: _builtins.int
     """The most to send. The default and the limit are 5,000."""
     page_token: _builtins.str
@@ -421,6 +423,8 @@ class ListSlotsRequest(_message.Message):
     """Only those that this airline owns."""
     airport: _builtins.str
     """Only those at this airport."""
+    departures: _builtins.bool
+    """The departure slots, and not the arrival slots."""
     @_builtins.property
     def plan(self) -> _plan_pb2.PlanSelector:
         """The program, and which of its plans."""
@@ -433,10 +437,11 @@ class ListSlotsRequest(_message.Message):
         page_token: _builtins.str = ...,
         airline: _builtins.str = ...,
         airport: _builtins.str = ...,
+        departures: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["plan", b"plan"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["airline", b"airline", "airport", b"airport", "page_size", b"page_size", "page_token", b"page_token", "plan", b"plan"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["airline", b"airline", "airport", b"airport", "departures", b"departures", "page_size", b"page_size", "page_token", b"page_token", "plan", b"plan"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -611,6 +616,8 @@ class ReviseProgramRequest(_message.Message):
     STABILITY_COST_FIELD_NUMBER: _builtins.int
     FORCE_FIELD_NUMBER: _builtins.int
     SCOPE_FIELD_NUMBER: _builtins.int
+    FORECAST_FIELD_NUMBER: _builtins.int
+    DROP_WEATHER_FIELD_NUMBER: _builtins.int
     program: _builtins.str
     """The program."""
     request_id: _builtins.str
@@ -619,6 +626,8 @@ class ReviseProgramRequest(_message.Message):
     """What it costs to move a flight later. The default is 1."""
     force: _builtins.bool
     """Solve again even if nothing is new."""
+    drop_weather: _builtins.bool
+    """Stop guarding against the weather that the plan was made for."""
     @_builtins.property
     def options(self) -> _operations_pb2.SolveOptions:
         """The time limit, and whether to publish."""
@@ -647,6 +656,10 @@ class ReviseProgramRequest(_message.Message):
     def scope(self) -> _allocation_pb2.ControlScope:
         """The part of the day that is under control from now on. By default it stays as it is."""
 
+    @_builtins.property
+    def forecast(self) -> _weather_pb2.Forecast:
+        """Weather for the plan to fit from now on, in the place of that which it was made for."""
+
     def __init__(
         self,
         *,
@@ -661,10 +674,12 @@ class ReviseProgramRequest(_message.Message):
         stability_cost: _builtins.float | None = ...,
         force: _builtins.bool = ...,
         scope: _allocation_pb2.ControlScope | None = ...,
+        forecast: _weather_pb2.Forecast | None = ...,
+        drop_weather: _builtins.bool = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_stability_cost", b"_stability_cost", "notice", b"notice", "now", b"now", "options", b"options", "restrictions", b"restrictions", "scope", b"scope", "stability_cost", b"stability_cost"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_stability_cost", b"_stability_cost", "forecast", b"forecast", "notice", b"notice", "now", b"now", "options", b"options", "restrictions", b"restrictions", "scope", b"scope", "stability_cost", b"stability_cost"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_stability_cost", b"_stability_cost", "flights", b"flights", "force", b"force", "notice", b"notice", "now", b"now", "options", b"options", "program", b"program", "removed_flights", b"removed_flights", "request_id", b"request_id", "restrictions", b"restrictions", "scope", b"scope", "stability_cost", b"stability_cost"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_stability_cost", b"_stability_cost", "drop_weather", b"drop_weather", "flights", b"flights", "force", b"force", "forecast", b"forecast", "notice", b"notice", "now", b"now", "options", b"options", "program", b"program", "removed_flights", b"removed_flights", "request_id", b"request_id", "restrictions", b"restrictions", "scope", b"scope", "stability_cost", b"stability_cost"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__stability_cost: _TypeAlias = _typing.Literal["stability_cost"]  # noqa: Y015
     _WhichOneofArgType__stability_cost: _TypeAlias = _typing.Literal["_stability_cost", b"_stability_cost"]  # noqa: Y015

@@ -27,7 +27,7 @@ from fairsky_client.v1 import scenario_pb2 as fairsky__client_dot_v1_dot_scenari
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n$fairsky_client/v1/substitution.proto\x12\nfairsky.v1\x1a\x1c\x66\x61irsky_client/v1/plan.proto\x1a fairsky_client/v1/scenario.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\x91\x01\n\x14\x43\x61ncelFlightsRequest\x12\x0f\n\x07program\x18\x01 \x01(\t\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12*\n\x07options\x18\x03 \x01(\x0b\x32\x19.fairsky.v1.ChangeOptions\x12\x0f\n\x07\x66lights\x18\x04 \x03(\t\x12\x17\n\x0fkeep_later_legs\x18\x05 \x01(\x08\"K\n\x15\x43\x61ncelFlightsResponse\x12\x10\n\x08revision\x18\x01 \x01(\x03\x12 \n\x05\x65vent\x18\x02 \x01(\x0b\x32\x11.fairsky.v1.Event\"\xa6\x01\n\x15ReportEarliestRequest\x12\x0f\n\x07program\x18\x01 \x01(\t\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12*\n\x07options\x18\x03 \x01(\x0b\x32\x19.fairsky.v1.ChangeOptions\x12\x0e\n\x06\x66light\x18\x04 \x01(\t\x12,\n\x08\x65\x61rliest\x18\x05 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\"L\n\x16ReportEarliestResponse\x12\x10\n\x08revision\x18\x01 \x01(\x03\x12 \n\x05\x65vent\x18\x02 \x01(\x0b\x32\x11.fairsky.v1.Event\"l\n\x06\x43hange\x12\x0e\n\x06\x66light\x18\x01 \x01(\t\x12(\n\x06\x61\x63tion\x18\x02 \x01(\x0e\x32\x18.fairsky.v1.ChangeAction\x12(\n\x04time\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\"\x8b\x01\n\x13\x41pplyChangesRequest\x12\x0f\n\x07program\x18\x01 \x01(\t\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12*\n\x07options\x18\x03 \x01(\x0b\x32\x19.fairsky.v1.ChangeOptions\x12#\n\x07\x63hanges\x18\x04 \x03(\x0b\x32\x12.fairsky.v1.Change\"J\n\x14\x41pplyChangesResponse\x12\x10\n\x08revision\x18\x01 \x01(\x03\x12 \n\x05\x65vent\x18\x02 \x01(\x0b\x32\x11.fairsky.v1.Event\"\xc9\x01\n\x10SwapSlotsRequest\x12\x0f\n\x07program\x18\x01 \x01(\t\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12*\n\x07options\x18\x03 \x01(\x0b\x32\x19.fairsky.v1.ChangeOptions\x12\x36\n\x05slots\x18\x04 \x03(\x0b\x32\'.fairsky.v1.SwapSlotsRequest.SlotsEntry\x1a,\n\nSlotsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"G\n\x11SwapSlotsResponse\x12\x10\n\x08revision\x18\x01 \x01(\x03\x12 \n\x05\x65vent\x18\x02 \x01(\x0b\x32\x11.fairsky.v1.Event\"\x81\x01\n\x0fHoldSlotRequest\x12\x0f\n\x07program\x18\x01 \x01(\t\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12*\n\x07options\x18\x03 \x01(\x0b\x32\x19.fairsky.v1.ChangeOptions\x12\x0c\n\x04slot\x18\x04 \x01(\t\x12\x0f\n\x07release\x18\x05 \x01(\x08\"F\n\x10HoldSlotResponse\x12\x10\n\x08revision\x18\x01 \x01(\x03\x12 \n\x05\x65vent\x18\x02 \x01(\x0b\x32\x11.fairsky.v1.Event\"G\n\nFlightCost\x12\x0e\n\x06\x66light\x18\x01 \x01(\t\x12)\n\ndelay_cost\x18\x02 \x03(\x0b\x32\x15.fairsky.v1.CostPoint\"\x8e\x01\n\x14SetDelayCostsRequest\x12\x0f\n\x07program\x18\x01 \x01(\t\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12*\n\x07options\x18\x03 \x01(\x0b\x32\x19.fairsky.v1.ChangeOptions\x12%\n\x05\x63osts\x18\x04 \x03(\x0b\x32\x16.fairsky.v1.FlightCost\"K\n\x15SetDelayCostsResponse\x12\x10\n\x08revision\x18\x01 \x01(\x03\x12 \n\x05\x65vent\x18\x02 \x01(\x0b\x32\x11.fairsky.v1.Event*\x81\x01\n\x0c\x43hangeAction\x12\x1d\n\x19\x43HANGE_ACTION_UNSPECIFIED\x10\x00\x12\x18\n\x14\x43HANGE_ACTION_CANCEL\x10\x01\x12\x1c\n\x18\x43HANGE_ACTION_CANCEL_LEG\x10\x02\x12\x1a\n\x16\x43HANGE_ACTION_EARLIEST\x10\x03\x32\xfe\x03\n\x13SubstitutionService\x12T\n\rCancelFlights\x12 .fairsky.v1.CancelFlightsRequest\x1a!.fairsky.v1.CancelFlightsResponse\x12W\n\x0eReportEarliest\x12!.fairsky.v1.ReportEarliestRequest\x1a\".fairsky.v1.ReportEarliestResponse\x12Q\n\x0c\x41pplyChanges\x12\x1f.fairsky.v1.ApplyChangesRequest\x1a .fairsky.v1.ApplyChangesResponse\x12H\n\tSwapSlots\x12\x1c.fairsky.v1.SwapSlotsRequest\x1a\x1d.fairsky.v1.SwapSlotsResponse\x12\x45\n\x08HoldSlot\x12\x1b.fairsky.v1.HoldSlotRequest\x1a\x1c.fairsky.v1.HoldSlotResponse\x12T\n\rSetDelayCosts\x12 .fairsky.v1.SetDelayCostsRequest\x1a!.fairsky.v1.SetDelayCostsResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n$fairsky_client/v1/substitution.proto\x12\nfairsky.v1\x1a\x1c\x66\x61irsky_client/v1/plan.proto\x1a fairsky_client/v1/scenario.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\x91\x01\n\x14\x43\x61ncelFlightsRequest\x12\x0f\n\x07program\x18\x01 \x01(\t\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12*\n\x07options\x18\x03 \x01(\x0b\x32\x19.fairsky.v1.ChangeOptions\x12\x0f\n\x07\x66lights\x18\x04 \x03(\t\x12\x17\n\x0fkeep_later_legs\x18\x05 \x01(\x08\"]\n\x15\x43\x61ncelFlightsResponse\x12\x10\n\x08revision\x18\x01 \x01(\x03\x12 \n\x05\x65vent\x18\x02 \x01(\x0b\x32\x11.fairsky.v1.Event\x12\x10\n\x08warnings\x18\x03 \x03(\t\"\xa6\x01\n\x15ReportEarliestRequest\x12\x0f\n\x07program\x18\x01 \x01(\t\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12*\n\x07options\x18\x03 \x01(\x0b\x32\x19.fairsky.v1.ChangeOptions\x12\x0e\n\x06\x66light\x18\x04 \x01(\t\x12,\n\x08\x65\x61rliest\x18\x05 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\"^\n\x16ReportEarliestResponse\x12\x10\n\x08revision\x18\x01 \x01(\x03\x12 \n\x05\x65vent\x18\x02 \x01(\x0b\x32\x11.fairsky.v1.Event\x12\x10\n\x08warnings\x18\x03 \x03(\t\"l\n\x06\x43hange\x12\x0e\n\x06\x66light\x18\x01 \x01(\t\x12(\n\x06\x61\x63tion\x18\x02 \x01(\x0e\x32\x18.fairsky.v1.ChangeAction\x12(\n\x04time\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\"\x8b\x01\n\x13\x41pplyChangesRequest\x12\x0f\n\x07program\x18\x01 \x01(\t\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12*\n\x07options\x18\x03 \x01(\x0b\x32\x19.fairsky.v1.ChangeOptions\x12#\n\x07\x63hanges\x18\x04 \x03(\x0b\x32\x12.fairsky.v1.Change\"\\\n\x14\x41pplyChangesResponse\x12\x10\n\x08revision\x18\x01 \x01(\x03\x12 \n\x05\x65vent\x18\x02 \x01(\x0b\x32\x11.fairsky.v1.Event\x12\x10\n\x08warnings\x18\x03 \x03(\t\"\xc9\x01\n\x10SwapSlotsRequest\x12\x0f\n\x07program\x18\x01 \x01(\t\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12*\n\x07options\x18\x03 \x01(\x0b\x32\x19.fairsky.v1.ChangeOptions\x12\x36\n\x05slots\x18\x04 \x03(\x0b\x32\'.fairsky.v1.SwapSlotsRequest.SlotsEntry\x1a,\n\nSlotsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"Y\n\x11SwapSlotsResponse\x12\x10\n\x08revision\x18\x01 \x01(\x03\x12 \n\x05\x65vent\x18\x02 \x01(\x0b\x32\x11.fairsky.v1.Event\x12\x10\n\x08warnings\x18\x03 \x03(\t\"\x81\x01\n\x0fHoldSlotRequest\x12\x0f\n\x07program\x18\x01 \x01(\t\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12*\n\x07options\x18\x03 \x01(\x0b\x32\x19.fairsky.v1.ChangeOptions\x12\x0c\n\x04slot\x18\x04 \x01(\t\x12\x0f\n\x07release\x18\x05 \x01(\x08\"X\n\x10HoldSlotResponse\x12\x10\n\x08revision\x18\x01 \x01(\x03\x12 \n\x05\x65vent\x18\x02 \x01(\x0b\x32\x11.fairsky.v1.Event\x12\x10\n\x08warnings\x18\x03 \x03(\t\"G\n\nFlightCost\x12\x0e\n\x06\x66light\x18\x01 \x01(\t\x12)\n\ndelay_cost\x18\x02 \x03(\x0b\x32\x15.fairsky.v1.CostPoint\"\x8e\x01\n\x14SetDelayCostsRequest\x12\x0f\n\x07program\x18\x01 \x01(\t\x12\x12\n\nrequest_id\x18\x02 \x01(\t\x12*\n\x07options\x18\x03 \x01(\x0b\x32\x19.fairsky.v1.ChangeOptions\x12%\n\x05\x63osts\x18\x04 \x03(\x0b\x32\x16.fairsky.v1.FlightCost\"]\n\x15SetDelayCostsResponse\x12\x10\n\x08revision\x18\x01 \x01(\x03\x12 \n\x05\x65vent\x18\x02 \x01(\x0b\x32\x11.fairsky.v1.Event\x12\x10\n\x08warnings\x18\x03 \x03(\t*\xef\x01\n\x0c\x43hangeAction\x12\x1d\n\x19\x43HANGE_ACTION_UNSPECIFIED\x10\x00\x12\x18\n\x14\x43HANGE_ACTION_CANCEL\x10\x01\x12\x1c\n\x18\x43HANGE_ACTION_CANCEL_LEG\x10\x02\x12\x1a\n\x16\x43HANGE_ACTION_EARLIEST\x10\x03\x12\x1a\n\x16\x43HANGE_ACTION_DEPARTED\x10\x04\x12\x18\n\x14\x43HANGE_ACTION_LANDED\x10\x05\x12\x19\n\x15\x43HANGE_ACTION_WAITING\x10\x06\x12\x1b\n\x17\x43HANGE_ACTION_REINSTATE\x10\x07\x32\xfe\x03\n\x13SubstitutionService\x12T\n\rCancelFlights\x12 .fairsky.v1.CancelFlightsRequest\x1a!.fairsky.v1.CancelFlightsResponse\x12W\n\x0eReportEarliest\x12!.fairsky.v1.ReportEarliestRequest\x1a\".fairsky.v1.ReportEarliestResponse\x12Q\n\x0c\x41pplyChanges\x12\x1f.fairsky.v1.ApplyChangesRequest\x1a .fairsky.v1.ApplyChangesResponse\x12H\n\tSwapSlots\x12\x1c.fairsky.v1.SwapSlotsRequest\x1a\x1d.fairsky.v1.SwapSlotsResponse\x12\x45\n\x08HoldSlot\x12\x1b.fairsky.v1.HoldSlotRequest\x1a\x1c.fairsky.v1.HoldSlotResponse\x12T\n\rSetDelayCosts\x12 .fairsky.v1.SetDelayCostsRequest\x1a!.fairsky.v1.SetDelayCostsResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -36,38 +36,38 @@ if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_SWAPSLOTSREQUEST_SLOTSENTRY']._loaded_options = None
   _globals['_SWAPSLOTSREQUEST_SLOTSENTRY']._serialized_options = b'8\001'
-  _globals['_CHANGEACTION']._serialized_start=1726
-  _globals['_CHANGEACTION']._serialized_end=1855
+  _globals['_CHANGEACTION']._serialized_start=1834
+  _globals['_CHANGEACTION']._serialized_end=2073
   _globals['_CANCELFLIGHTSREQUEST']._serialized_start=150
   _globals['_CANCELFLIGHTSREQUEST']._serialized_end=295
   _globals['_CANCELFLIGHTSRESPONSE']._serialized_start=297
-  _globals['_CANCELFLIGHTSRESPONSE']._serialized_end=372
-  _globals['_REPORTEARLIESTREQUEST']._serialized_start=375
-  _globals['_REPORTEARLIESTREQUEST']._serialized_end=541
-  _globals['_REPORTEARLIESTRESPONSE']._serialized_start=543
-  _globals['_REPORTEARLIESTRESPONSE']._serialized_end=619
-  _globals['_CHANGE']._serialized_start=621
-  _globals['_CHANGE']._serialized_end=729
-  _globals['_APPLYCHANGESREQUEST']._serialized_start=732
-  _globals['_APPLYCHANGESREQUEST']._serialized_end=871
-  _globals['_APPLYCHANGESRESPONSE']._serialized_start=873
-  _globals['_APPLYCHANGESRESPONSE']._serialized_end=947
-  _globals['_SWAPSLOTSREQUEST']._serialized_start=950
-  _globals['_SWAPSLOTSREQUEST']._serialized_end=1151
-  _globals['_SWAPSLOTSREQUEST_SLOTSENTRY']._serialized_start=1107
-  _globals['_SWAPSLOTSREQUEST_SLOTSENTRY']._serialized_end=1151
-  _globals['_SWAPSLOTSRESPONSE']._serialized_start=1153
-  _globals['_SWAPSLOTSRESPONSE']._serialized_end=1224
-  _globals['_HOLDSLOTREQUEST']._serialized_start=1227
-  _globals['_HOLDSLOTREQUEST']._serialized_end=1356
-  _globals['_HOLDSLOTRESPONSE']._serialized_start=1358
-  _globals['_HOLDSLOTRESPONSE']._serialized_end=1428
-  _globals['_FLIGHTCOST']._serialized_start=1430
-  _globals['_FLIGHTCOST']._serialized_end=1501
-  _globals['_SETDELAYCOSTSREQUEST']._serialized_start=1504
-  _globals['_SETDELAYCOSTSREQUEST']._serialized_end=1646
-  _globals['_SETDELAYCOSTSRESPONSE']._serialized_start=1648
-  _globals['_SETDELAYCOSTSRESPONSE']._serialized_end=1723
-  _globals['_SUBSTITUTIONSERVICE']._serialized_start=1858
-  _globals['_SUBSTITUTIONSERVICE']._serialized_end=2368
+  _globals['_CANCELFLIGHTSRESPONSE']._serialized_end=390
+  _globals['_REPORTEARLIESTREQUEST']._serialized_start=393
+  _globals['_REPORTEARLIESTREQUEST']._serialized_end=559
+  _globals['_REPORTEARLIESTRESPONSE']._serialized_start=561
+  _globals['_REPORTEARLIESTRESPONSE']._serialized_end=655
+  _globals['_CHANGE']._serialized_start=657
+  _globals['_CHANGE']._serialized_end=765
+  _globals['_APPLYCHANGESREQUEST']._serialized_start=768
+  _globals['_APPLYCHANGESREQUEST']._serialized_end=907
+  _globals['_APPLYCHANGESRESPONSE']._serialized_start=909
+  _globals['_APPLYCHANGESRESPONSE']._serialized_end=1001
+  _globals['_SWAPSLOTSREQUEST']._serialized_start=1004
+  _globals['_SWAPSLOTSREQUEST']._serialized_end=1205
+  _globals['_SWAPSLOTSREQUEST_SLOTSENTRY']._serialized_start=1161
+  _globals['_SWAPSLOTSREQUEST_SLOTSENTRY']._serialized_end=1205
+  _globals['_SWAPSLOTSRESPONSE']._serialized_start=1207
+  _globals['_SWAPSLOTSRESPONSE']._serialized_end=1296
+  _globals['_HOLDSLOTREQUEST']._serialized_start=1299
+  _globals['_HOLDSLOTREQUEST']._serialized_end=1428
+  _globals['_HOLDSLOTRESPONSE']._serialized_start=1430
+  _globals['_HOLDSLOTRESPONSE']._serialized_end=1518
+  _globals['_FLIGHTCOST']._serialized_start=1520
+  _globals['_FLIGHTCOST']._serialized_end=1591
+  _globals['_SETDELAYCOSTSREQUEST']._serialized_start=1594
+  _globals['_SETDELAYCOSTSREQUEST']._serialized_end=1736
+  _globals['_SETDELAYCOSTSRESPONSE']._serialized_start=1738
+  _globals['_SETDELAYCOSTSRESPONSE']._serialized_end=1831
+  _globals['_SUBSTITUTIONSERVICE']._serialized_start=2076
+  _globals['_SUBSTITUTIONSERVICE']._serialized_end=2586
 # @@protoc_insertion_point(module_scope)

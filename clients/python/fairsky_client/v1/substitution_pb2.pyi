@@ -36,6 +36,14 @@ class _ChangeActionEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_ChangeAc
     """Cancels it alone. Another aircraft flies the later legs."""
     CHANGE_ACTION_EARLIEST: _ChangeAction.ValueType  # 3
     """Reports the earliest time at which it can land."""
+    CHANGE_ACTION_DEPARTED: _ChangeAction.ValueType  # 4
+    """Reports when it really took off, which overrides the plan."""
+    CHANGE_ACTION_LANDED: _ChangeAction.ValueType  # 5
+    """Reports when it really landed, which overrides the plan."""
+    CHANGE_ACTION_WAITING: _ChangeAction.ValueType  # 6
+    """Reports that it was still on the ground at that time."""
+    CHANGE_ACTION_REINSTATE: _ChangeAction.ValueType  # 7
+    """Takes back the airline's own cancellation."""
 
 class ChangeAction(_ChangeAction, metaclass=_ChangeActionEnumTypeWrapper):
     """What an airline does with a flight."""
@@ -48,6 +56,14 @@ CHANGE_ACTION_CANCEL_LEG: ChangeAction.ValueType  # 2
 """Cancels it alone. Another aircraft flies the later legs."""
 CHANGE_ACTION_EARLIEST: ChangeAction.ValueType  # 3
 """Reports the earliest time at which it can land."""
+CHANGE_ACTION_DEPARTED: ChangeAction.ValueType  # 4
+"""Reports when it really took off, which overrides the plan."""
+CHANGE_ACTION_LANDED: ChangeAction.ValueType  # 5
+"""Reports when it really landed, which overrides the plan."""
+CHANGE_ACTION_WAITING: ChangeAction.ValueType  # 6
+"""Reports that it was still on the ground at that time."""
+CHANGE_ACTION_REINSTATE: ChangeAction.ValueType  # 7
+"""Takes back the airline's own cancellation."""
 Global___ChangeAction: _TypeAlias = ChangeAction  # noqa: Y015
 
 @_typing.final
@@ -100,21 +116,27 @@ class CancelFlightsResponse(_message.Message):
 
     REVISION_FIELD_NUMBER: _builtins.int
     EVENT_FIELD_NUMBER: _builtins.int
+    WARNINGS_FIELD_NUMBER: _builtins.int
     revision: _builtins.int
     """The program's revision."""
     @_builtins.property
     def event(self) -> _plan_pb2.Event:
         """The change, unless nothing changed."""
 
+    @_builtins.property
+    def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """What was usable but probably not meant."""
+
     def __init__(
         self,
         *,
         revision: _builtins.int = ...,
         event: _plan_pb2.Event | None = ...,
+        warnings: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["event", b"event"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["event", b"event", "revision", b"revision"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["event", b"event", "revision", b"revision", "warnings", b"warnings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -170,21 +192,27 @@ class ReportEarliestResponse(_message.Message):
 
     REVISION_FIELD_NUMBER: _builtins.int
     EVENT_FIELD_NUMBER: _builtins.int
+    WARNINGS_FIELD_NUMBER: _builtins.int
     revision: _builtins.int
     """The program's revision."""
     @_builtins.property
     def event(self) -> _plan_pb2.Event:
         """The change, unless nothing changed."""
 
+    @_builtins.property
+    def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """What was usable but probably not meant."""
+
     def __init__(
         self,
         *,
         revision: _builtins.int = ...,
         event: _plan_pb2.Event | None = ...,
+        warnings: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["event", b"event"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["event", b"event", "revision", b"revision"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["event", b"event", "revision", b"revision", "warnings", b"warnings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -205,7 +233,9 @@ class Change(_message.Message):
     """What to do with it."""
     @_builtins.property
     def time(self) -> _timestamp_pb2.Timestamp:
-        """The earliest time, for that action."""
+        """The earliest or the actual time. An actual time that the server's clock has not reached is refused, unless the
+        program's day is over a month away, and so an exercise.
+        """
 
     def __init__(
         self,
@@ -268,21 +298,27 @@ class ApplyChangesResponse(_message.Message):
 
     REVISION_FIELD_NUMBER: _builtins.int
     EVENT_FIELD_NUMBER: _builtins.int
+    WARNINGS_FIELD_NUMBER: _builtins.int
     revision: _builtins.int
     """The program's revision."""
     @_builtins.property
     def event(self) -> _plan_pb2.Event:
         """The change, unless nothing changed."""
 
+    @_builtins.property
+    def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """What was usable but probably not meant."""
+
     def __init__(
         self,
         *,
         revision: _builtins.int = ...,
         event: _plan_pb2.Event | None = ...,
+        warnings: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["event", b"event"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["event", b"event", "revision", b"revision"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["event", b"event", "revision", b"revision", "warnings", b"warnings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -354,21 +390,27 @@ class SwapSlotsResponse(_message.Message):
 
     REVISION_FIELD_NUMBER: _builtins.int
     EVENT_FIELD_NUMBER: _builtins.int
+    WARNINGS_FIELD_NUMBER: _builtins.int
     revision: _builtins.int
     """The program's revision."""
     @_builtins.property
     def event(self) -> _plan_pb2.Event:
         """The change, unless nothing changed."""
 
+    @_builtins.property
+    def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """What was usable but probably not meant."""
+
     def __init__(
         self,
         *,
         revision: _builtins.int = ...,
         event: _plan_pb2.Event | None = ...,
+        warnings: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["event", b"event"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["event", b"event", "revision", b"revision"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["event", b"event", "revision", b"revision", "warnings", b"warnings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -422,21 +464,27 @@ class HoldSlotResponse(_message.Message):
 
     REVISION_FIELD_NUMBER: _builtins.int
     EVENT_FIELD_NUMBER: _builtins.int
+    WARNINGS_FIELD_NUMBER: _builtins.int
     revision: _builtins.int
     """The program's revision."""
     @_builtins.property
     def event(self) -> _plan_pb2.Event:
         """The change, unless nothing changed."""
 
+    @_builtins.property
+    def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """What was usable but probably not meant."""
+
     def __init__(
         self,
         *,
         revision: _builtins.int = ...,
         event: _plan_pb2.Event | None = ...,
+        warnings: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["event", b"event"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["event", b"event", "revision", b"revision"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["event", b"event", "revision", b"revision", "warnings", b"warnings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -516,21 +564,27 @@ class SetDelayCostsResponse(_message.Message):
 
     REVISION_FIELD_NUMBER: _builtins.int
     EVENT_FIELD_NUMBER: _builtins.int
+    WARNINGS_FIELD_NUMBER: _builtins.int
     revision: _builtins.int
     """The program's revision."""
     @_builtins.property
     def event(self) -> _plan_pb2.Event:
         """The change, unless nothing changed. It names no flight."""
 
+    @_builtins.property
+    def warnings(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """What was usable but probably not meant."""
+
     def __init__(
         self,
         *,
         revision: _builtins.int = ...,
         event: _plan_pb2.Event | None = ...,
+        warnings: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["event", b"event"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["event", b"event", "revision", b"revision"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["event", b"event", "revision", b"revision", "warnings", b"warnings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

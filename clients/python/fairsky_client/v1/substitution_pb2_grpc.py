@@ -93,7 +93,7 @@ class SubstitutionServiceServicer(object):
         raise NotImplementedError('Method not implemented!')
 
     def SwapSlots(self, request, context):
-        """Moves flights among the slots that the airline owns.
+        """Moves flights among the arrival or departure slots that the airline owns.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')

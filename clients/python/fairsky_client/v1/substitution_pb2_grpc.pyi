@@ -40,7 +40,7 @@ class SubstitutionServiceStub:
     ApplyChanges: _grpc.UnaryUnaryMultiCallable[_substitution_pb2.ApplyChangesRequest, _substitution_pb2.ApplyChangesResponse]
     """Makes several cancellations and reports as one revision."""
     SwapSlots: _grpc.UnaryUnaryMultiCallable[_substitution_pb2.SwapSlotsRequest, _substitution_pb2.SwapSlotsResponse]
-    """Moves flights among the slots that the airline owns."""
+    """Moves flights among the arrival or departure slots that the airline owns."""
     HoldSlot: _grpc.UnaryUnaryMultiCallable[_substitution_pb2.HoldSlotRequest, _substitution_pb2.HoldSlotResponse]
     """Holds an open slot back from compression, or releases it."""
     SetDelayCosts: _grpc.UnaryUnaryMultiCallable[_substitution_pb2.SetDelayCostsRequest, _substitution_pb2.SetDelayCostsResponse]
@@ -58,7 +58,7 @@ class SubstitutionServiceAsyncStub(SubstitutionServiceStub):
     ApplyChanges: _aio.UnaryUnaryMultiCallable[_substitution_pb2.ApplyChangesRequest, _substitution_pb2.ApplyChangesResponse]  # type: ignore[assignment]
     """Makes several cancellations and reports as one revision."""
     SwapSlots: _aio.UnaryUnaryMultiCallable[_substitution_pb2.SwapSlotsRequest, _substitution_pb2.SwapSlotsResponse]  # type: ignore[assignment]
-    """Moves flights among the slots that the airline owns."""
+    """Moves flights among the arrival or departure slots that the airline owns."""
     HoldSlot: _aio.UnaryUnaryMultiCallable[_substitution_pb2.HoldSlotRequest, _substitution_pb2.HoldSlotResponse]  # type: ignore[assignment]
     """Holds an open slot back from compression, or releases it."""
     SetDelayCosts: _aio.UnaryUnaryMultiCallable[_substitution_pb2.SetDelayCostsRequest, _substitution_pb2.SetDelayCostsResponse]  # type: ignore[assignment]
@@ -97,7 +97,7 @@ class SubstitutionServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _substitution_pb2.SwapSlotsRequest,
         context: _ServicerContext,
     ) -> _typing.Union[_substitution_pb2.SwapSlotsResponse, _abc.Awaitable[_substitution_pb2.SwapSlotsResponse]]:
-        """Moves flights among the slots that the airline owns."""
+        """Moves flights among the arrival or departure slots that the airline owns."""
 
     @_abc_1.abstractmethod
     def HoldSlot(

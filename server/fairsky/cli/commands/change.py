@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 import fairsky
-from fairsky.cli import options, practice, restrictions
+from fairsky.cli import clocks, options, practice, restrictions
 
 
 @click.command()
@@ -15,8 +15,10 @@ from fairsky.cli import options, practice, restrictions
 @options.airline
 @options.now
 def command(scenario: Path, plan_file: Path, changes: Path, out: Path, **choices: Any) -> None:
-    """Apply cancellations and earliest times, and leave the slots open."""
+    """Apply cancellations, earliest times and actual times, and leave the slots open."""
 
     plan = practice.plan_in_force(scenario, plan_file, out)
     choices = restrictions.timed(plan, choices)
-    practice.deliver(fairsky.apply_changes(plan, fairsky.load_changes(changes, plan.scenario), **choices), out)
+    practice.deliver(
+        fairsky.apply_changes(plan, fairsky.load_changes(changes, plan.scenario, zone=clocks.zone()), **choices), out
+    )

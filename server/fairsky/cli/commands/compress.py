@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 import fairsky
-from fairsky.cli import options, practice, restrictions
+from fairsky.cli import clocks, options, practice, restrictions
 from fairsky.options import declared
 
 
@@ -20,5 +20,8 @@ def command(scenario: Path, plan_file: Path, changes: Path | None, out: Path, **
     plan = practice.plan_in_force(scenario, plan_file, out)
     choices = restrictions.timed(plan, choices)
     practice.deliver(
-        fairsky.compress(plan, fairsky.load_changes(changes, plan.scenario) if changes else (), **choices), out
+        fairsky.compress(
+            plan, fairsky.load_changes(changes, plan.scenario, zone=clocks.zone()) if changes else (), **choices
+        ),
+        out,
     )

@@ -27,9 +27,11 @@ def command(
     day = fairsky.load(scenario)
     plan = fairsky.load_plan(plan_file, fairsky.load(previous) if previous else None, check=False)
     day, choices = restrictions.restricted(day, choices, plan)
+    if choices["weather"]:
+        choices["weather"] = fairsky.load_weather(choices["weather"], day)
     with console.solving(time_limit, len(day.flights)) as control:
         result = fairsky.revise(plan, day, **choices, **control)
-    before, after = plan.scenario.capacities, result.plan.scenario.capacities
+    before, after = plan.known_scenario.capacities, result.plan.known_scenario.capacities
     lowest = after.lowest(before)
     if eased := [str(resource) for resource, rates in lowest.rates.items() if rates != after.rates.get(resource)]:
         named = ", ".join(eased[:5]) + (f" and {len(eased) - 5} more" if len(eased) > 5 else "")

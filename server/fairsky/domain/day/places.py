@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Mapping
-from datetime import UTC, tzinfo
+from datetime import UTC, datetime, tzinfo
 from typing import NamedTuple
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
@@ -73,6 +73,16 @@ def named_zone(name: str) -> tzinfo:
         return UTC if name.upper() == "UTC" else ZoneInfo(name)
     except (ZoneInfoNotFoundError, ValueError, OSError):
         raise InputError(f"unknown time zone {name!r}; give UTC, local, or a name like America/Chicago") from None
+
+
+def on_clock(time: datetime, airport: str, zone: str) -> datetime:
+    """A time as it is shown at an airport in `zone`. Where the local zone is not known, that is in UTC."""
+    if zone.lower() != "local":
+        return time.astimezone(named_zone(zone))
+    try:
+        return time.astimezone(zone_of(airport))
+    except InputError:
+        return time.astimezone(UTC)
 
 
 def find_place(scenario: Scenario, name: str, kind: Kind) -> Place:

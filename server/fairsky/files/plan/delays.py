@@ -1,8 +1,10 @@
 """`plan.csv`: the delays of each flight."""
 
+from datetime import datetime
 from pathlib import Path
 
 from fairsky.domain.day.limits import MAX_FLIGHTS
+from fairsky.domain.day.places import on_clock
 from fairsky.domain.day.scenario import Delays, Scenario
 from fairsky.domain.errors import Fault
 from fairsky.domain.plan.plan import Plan
@@ -11,11 +13,21 @@ from fairsky.files.table.table import CellError, Row, read_table, write_table
 
 _COLUMNS = ("flight", "status", "ground_delay_minutes", "arrival_delay_minutes")
 _SECTORS = "sector_delay_minutes"
+_LOCAL = {"local_departure": ("controlled_departure", "origin"), "local_arrival": ("controlled_arrival", "destination")}
 
 
-def write_plan(plan: Plan, path: Path) -> None:
-    """Write `plan.csv` alone."""
-    write_table(path, *plan_sheet(plan))
+def write_plan(plan: Plan, path: Path, zone: str = "UTC") -> None:
+    """Write `plan.csv` alone. In any `zone` but UTC, it has the controlled times by that clock as well."""
+    columns, rows = plan_sheet(plan)
+    if zone.upper() != "UTC":
+        ends = [(columns.index(time), columns.index(airport)) for time, airport in _LOCAL.values()]
+        columns = [*columns, *_LOCAL]
+        rows = [(*row, *(_shown(row[time], row[airport], zone) for time, airport in ends)) for row in rows]
+    write_table(path, columns, rows)
+
+
+def _shown(time: datetime | None, airport: str, zone: str) -> str:
+    return on_clock(time, airport, zone).isoformat(timespec="minutes") if time else ""
 
 
 def read_delays(path: Path, scenario: Scenario) -> dict[str, Delays | None]:

@@ -29,17 +29,20 @@ _LEDGERS = {"ledger": "slots.csv", "departures": "departure_slots.csv"}
 _SLOT = ("slot", "airport", "time", "owner", "flight", "held")
 
 
-def save(result: Result, out: str | Path) -> dict[str, Any]:
-    """Write a plan folder and return its summary. An earlier result is replaced only once the new one is complete."""
+def save(result: Result, out: str | Path, *, zone: str = "UTC") -> dict[str, Any]:
+    """Write a plan folder and return its summary. An earlier result is replaced only once the new one is complete.
+
+    With a `zone`, which is "local" or a name like "America/Chicago", `plan.csv` also has its times by that clock.
+    """
     with staged_folder(Path(out)) as folder:
-        return write_result(result, folder)
+        return write_result(result, folder, zone)
 
 
-def write_result(result: Result, folder: Path) -> dict[str, Any]:
+def write_result(result: Result, folder: Path, zone: str = "UTC") -> dict[str, Any]:
     """Write the files of a plan folder into `folder`, which the caller has staged, and return its summary."""
     plan = result.plan
     folder.mkdir(parents=True, exist_ok=True)
-    write_plan(plan, folder / "plan.csv")
+    write_plan(plan, folder / "plan.csv", zone)
     write_scenario(plan.scenario, folder / "scenario")
     for field, name in _LEDGERS.items():
         if (ledger := getattr(plan, field)).slots or field == "ledger":

@@ -2,10 +2,11 @@
 
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
-from datetime import UTC, datetime
-from functools import cache, cached_property
+from datetime import UTC, datetime, tzinfo
+from functools import cache, cached_property, partial
 from typing import TypeVar
 
+from fairsky.domain.day.airports import from_local
 from fairsky.domain.errors import suggestion
 from fairsky.files.table.dialect import AmbiguousError, DateOrder, DecimalMark, current_dialect
 from fairsky.files.table.numbers import decimal_marks, read_number
@@ -15,6 +16,7 @@ from fairsky.files.table.times import date_order, read_time
 Parsed = TypeVar("Parsed")
 Keyword = TypeVar("Keyword", bound=str)
 _LARGEST_INTEGER = 10**15
+Zone = Callable[[], tzinfo | None]
 
 
 class CellError(Exception):
@@ -56,6 +58,11 @@ class Notation:
 
     def _time(self, text: str) -> datetime:
         return self.in_utc(read_time(text, lambda _: self._date_order))
+
+    def time_by(self, zone: Zone, text: str) -> datetime:
+        """A time in UTC, from one that is by the clock of `zone` unless it names an offset."""
+        time = read_time(text, lambda _: self._date_order)
+        return from_local(time, clock) if not time.tzinfo and (clock := zone()) else self.in_utc(time)
 
     def in_utc(self, time: datetime) -> datetime:
         """A time in UTC, which is also what one with no zone is taken to be in."""
@@ -132,9 +139,10 @@ class Row:
 
         return self._convert(column, lambda text: tuple(map(point, text.split())), noun)
 
-    def time(self, column: str) -> datetime:
-        """A time, in UTC."""
-        return self._convert(column, self._notation.time, "a time, such as 2008-04-22T19:15Z")
+    def time(self, column: str, zone: Zone | None = None) -> datetime:
+        """A time, in UTC. `zone` is asked for the clock of one that names no offset."""
+        read = partial(self._notation.time_by, zone) if zone else self._notation.time
+        return self._convert(column, read, "a time, such as 2008-04-22T19:15Z")
 
     def _convert(self, column: str, convert: Callable[[str], Parsed], noun: str) -> Parsed:
         try:

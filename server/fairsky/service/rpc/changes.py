@@ -2,25 +2,29 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+from datetime import UTC, datetime, timedelta
 from functools import partial
 from typing import Any, cast
 
 from grpc import StatusCode
 
-from fairsky.domain.day.change import Action, Change, OwnershipError, amended, unknown_flight
+from fairsky.domain.day.change import ACTUAL, TIMED, Action, Change, OwnershipError, amended, unknown_flight
 from fairsky.domain.day.curve import curve_fault
 from fairsky.domain.day.flight import Flight, name_fault
 from fairsky.domain.day.scenario import Scenario
 from fairsky.domain.errors import Fault, InputError
 from fairsky.domain.plan.plan import Plan
 from fairsky.domain.results.result import Result
+from fairsky.options import declared
 from fairsky.service import views
 from fairsky.service.call import Call
+from fairsky.service.cautions import cautions
 from fairsky.service.convert import read_curve
 from fairsky.service.errors import RefusalError, invalid
 from fairsky.service.fields import read_each, read_time, read_word
 from fairsky.service.rpc.reading import check_revision
 from fairsky.service.solving.lifecycle import RERUNS_BEFORE_HOLDING
+from fairsky.service.solving.options import read_options
 from fairsky.service.solving.orders import Order, stage
 from fairsky.service.storage import operations, programs
 from fairsky.service.storage.delta import between, pack, unpack
@@ -31,6 +35,18 @@ from fairsky_client.v1 import substitution_pb2 as pb
 from fairsky_client.v1.allocation_pb2 import ControlFlightRequest
 
 _MOST_NAMES, _MOST_SUGGESTIONS = 5000, 10
+_DEEDS: dict[Action, str] = {
+    "cancel": "cancelled",
+    "cancel-leg": "cancelled",
+    "earliest": "reported an earliest time for",
+    "departed": "reported the take-off of",
+    "landed": "reported the landing of",
+    "waiting": "reported a wait on the ground for",
+    "reinstate": "reinstated",
+}
+_CLOCK_SKEW = timedelta(minutes=2)
+_EXERCISE_LEAD = timedelta(days=31)
+"""A day that begins further ahead than this is an exercise, which the server's clock says nothing of."""
 
 
 def cancel_flights(call: Call, request: pb.CancelFlightsRequest) -> Any:
@@ -50,7 +66,7 @@ def apply_changes(call: Call, request: pb.ApplyChangesRequest) -> Any:
 
     def read(change: pb.Change) -> Change:
         action = cast(Action, read_word(change, "action"))
-        return Change(change.flight, action, read_time(change, "time") if action == "earliest" else None)
+        return Change(change.flight, action, read_time(change, "time") if action in TIMED else None)
 
     changes = enumerate(read_each(_some(request.changes, "changes"), read, "changes"))
     return _amend(call, request, [replace(change, file=f"changes[{at}]") for at, change in changes])
@@ -100,20 +116,33 @@ def control_flight(call: Call, request: ControlFlightRequest) -> Any:
         change = stage("freeze", flights=[request.flight], frozen=request.frozen)
     else:
         verb = "set the slot of"
-        change = stage("set_slot", flight=request.flight, time=read_time(request, "arrival"))
+        change = stage(
+            "set_slot",
+            flight=request.flight,
+            time=read_time(request, "arrival"),
+            **read_options(request, declared.SET_SLOT),
+        )
     return _change(call, request, change, f"{verb} {request.flight}", [request.flight])
 
 
 def _amend(call: Call, request: Any, changes: list[Change]) -> Any:
-    cancelled = [change.flight for change in changes if change.action != "earliest"]
-    reported = [change.flight for change in changes if change.action == "earliest"]
-    deeds = [
-        f"{verb} {_few(names)}"
-        for verb, names in (("cancelled", cancelled), ("reported an earliest time for", reported))
-        if names
-    ]
-    change = stage("apply_changes", changes=changes, airline=call.airline or None)
-    return _change(call, request, change, " and ".join(deeds), cancelled + reported)
+    if any(change.action in ACTUAL for change in changes):
+        _check_past(call.planned(call.program(request.program)).plan.scenario, changes)
+    done: dict[str, list[str]] = {deed: [] for deed in _DEEDS.values()}
+    for change in changes:
+        done[_DEEDS[change.action]].append(change.flight)
+    deeds = " and ".join(f"{deed} {_few(names)}" for deed, names in done.items() if names)
+    order = stage("apply_changes", changes=changes, airline=call.airline)
+    return _change(call, request, order, deeds, [change.flight for change in changes])
+
+
+def _check_past(scenario: Scenario, changes: list[Change]) -> None:
+    """An actual time moves the plan's clock on for every airline, so none may run ahead of the server's."""
+    now = datetime.now(UTC)
+    ahead = [each for each in changes if each.action in ACTUAL and each.time and each.time > now + _CLOCK_SKEW]
+    if ahead and scenario.start < now + _EXERCISE_LEAD:
+        cause = f"is in the future; by the server's clock it is {now:%Y-%m-%d %H:%M}Z"
+        raise InputError(*(each.fault(cause, "time") for each in ahead))
 
 
 def _change(
@@ -127,20 +156,27 @@ def _change(
             before = call.planned(head := programs.latest(call.database, head.key))
             if base := request.options.base_revision:
                 _check_unchanged(call, head._replace(revision=before.revision), base, before.plan, flights, slots)
-            after = change.run(plan=before.plan).plan
+            with cautions() as doubts:
+                result = change.run(plan=before.plan)
             try:
-                return _commit(call, head, before, after, deed, dry=request.options.validate_only)
+                return _commit(call, head, before, result, deed, doubts, dry=request.options.validate_only)
             except StaleError:
                 continue
     raise RefusalError(StatusCode.CANCELLED, "the client has gone")
 
 
-def _commit(call: Call, head: Head, before: Snapshot, after: Plan, deed: str, *, dry: bool) -> Any:
-    delta = between(before.plan, after)
-    event = views.revision_event(before.plan, after, delta, call.actor, call.action, deed) if delta else None
+def _commit(
+    call: Call, head: Head, before: Snapshot, result: Result, deed: str, doubts: list[str], *, dry: bool
+) -> Any:
+    delta = between(before.plan, after := result.plan)
+    event = views.revision_event(before.plan, result, delta, call.actor, call.action, deed) if delta else None
     stored, made = pack(delta), []
+
+    def reply_at(revision: int) -> Any:
+        return call.reply_type(revision=revision, event=event and views.event_for(event, call.airline), warnings=doubts)
+
     if dry:
-        return call.reply_type(revision=before.revision, event=event)
+        return reply_at(before.revision)
 
     def commit(transaction: Transaction) -> Any:
         now = programs.latest(transaction, head.key, before.revision)
@@ -150,7 +186,7 @@ def _commit(call: Call, head: Head, before: Snapshot, after: Plan, deed: str, *,
                     StatusCode.UNAVAILABLE, "the plan is held still while a round clears; try again shortly"
                 )
             made.append(now := programs.record(transaction, now, event, stored))
-        return call.reply_type(revision=now.revision, event=event)
+        return reply_at(now.revision)
 
     call.mediator.plans.foresee(head, before.revision, stored, after)
     reply = call.write(commit)
@@ -165,9 +201,11 @@ def _check_unchanged(
     """Abort if a revision since `base` touched a flight or slot that the request names."""
     check_revision(head, base, "options.base_revision")
     own = {name for name in flights if (f := plan.scenario.by_name.get(name)) and call.airline in ("", f.airline)}
-    places = {*slots, *(slot.name for name in own if (slot := plan.ledger.by_flight.get(name)))}
+    ledgers = plan.ledger, plan.departures
+    places = {*slots, *(slot.name for ledger in ledgers for name in own if (slot := ledger.by_flight.get(name)))}
     for delta in map(unpack, programs.deltas(call.database, head.key, base, head.revision)):
-        touched = own & {*delta.get("delays", ()), *delta.get("flights", ())} | places & delta.get("slots", {}).keys()
+        touched = own & {*delta.get("delays", ()), *delta.get("flights", ())}
+        touched |= places & {*delta.get("slots", ()), *delta.get("departure_slots", ())}
         if touched:
             raise StaleError(base, head, f"{min(touched)} has")
 

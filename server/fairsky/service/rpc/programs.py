@@ -5,6 +5,7 @@ from functools import partial
 
 from grpc import StatusCode
 
+from fairsky.service import views
 from fairsky.service.call import Call
 from fairsky.service.errors import RefusalError
 from fairsky.service.fields import timestamp
@@ -43,7 +44,8 @@ def list_history(call: Call, request: pb.ListHistoryRequest) -> pb.ListHistoryRe
     head, page = call.program(request.program), Page.of(request)
     events = programs.history(call.database, head.key, page.start, page.size)
     token = page.token(0, len(events)) if page.start + len(events) < head.sequence else ""
-    return pb.ListHistoryResponse(events=events, next_page_token=token, revision=head.revision)
+    seen = [views.event_for(event, call.airline) for event in events]
+    return pb.ListHistoryResponse(events=seen, next_page_token=token, revision=head.revision)
 
 
 def watch_program(call: Call, request: pb.WatchProgramRequest) -> Iterator[pb.WatchProgramResponse]:
@@ -56,7 +58,8 @@ def watch_program(call: Call, request: pb.WatchProgramRequest) -> Iterator[pb.Wa
             read = partial(programs.history, call.database, head.key, sequence, _BATCH)
             for event in memo(("news", head.key, sequence), read) if sequence == last - 1 else read():
                 sequence = event.sequence
-                yield pb.WatchProgramResponse(event=event, revision=event.revision, sequence=sequence)
+                seen = views.event_for(event, call.airline)
+                yield pb.WatchProgramResponse(event=seen, revision=event.revision, sequence=sequence)
             call.check_token()
 
 

@@ -69,7 +69,9 @@ def list_flights(call: Call, request: pb.ListFlightsRequest) -> bytes:
         _check_airport(plan, request.airport)
         flights = plan.scenario.by_airline.get(request.airline, ()) if request.airline else plan.scenario.flights
         chosen = [flight for flight in flights if request.airport in ("", flight.destination)][page.start :]
-        entries = (pb.ListFlightsResponse(flights=[views.planned_flight(plan, each, call.airline)]) for each in chosen)
+        promises = snapshot.view("promises", partial(views.promises_by_flight, plan))
+        planned = (views.planned_flight(plan, each, call.airline, promises) for each in chosen)
+        entries = (pb.ListFlightsResponse(flights=[each]) for each in planned)
         return page.fill((entry.SerializeToString() for entry in entries), call.reply_type, snapshot.revision)
 
     return snapshot.view(("flights", call.airline, request.airline[:_KEY_LENGTH], request.airport, page), make)
@@ -83,14 +85,16 @@ def list_slots(call: Call, request: pb.ListSlotsRequest) -> bytes:
     def make() -> bytes:
         plan = snapshot.plan
         _check_airport(plan, airport := request.airport)
-        slots: Iterable[Slot] = plan.ledger.slots.values()
+        ledger = plan.departures if request.departures else plan.ledger
+        slots: Iterable[Slot] = ledger.slots.values()
         if request.airline:
-            slots = snapshot.view("owners", partial(views.slots_by_owner, plan)).get(request.airline, ())
+            owned = snapshot.view(("owners", request.departures), partial(views.slots_by_owner, ledger))
+            slots = owned.get(request.airline, ())
         chosen = sorted([slot for slot in slots if slot.airport == airport] if airport else slots, key=_ORDER)
         entry = partial(views.slot_entry, plan.scenario.start, plan.scenario.period_minutes)
         return page.fill(map(entry, chosen[page.start :]), call.reply_type, snapshot.revision)
 
-    return snapshot.view(("slots", request.airline[:_KEY_LENGTH], request.airport, page), make)
+    return snapshot.view(("slots", request.departures, request.airline[:_KEY_LENGTH], request.airport, page), make)
 
 
 def list_capacities(call: Call, request: pb.ListCapacitiesRequest) -> bytes:

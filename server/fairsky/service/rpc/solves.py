@@ -7,6 +7,7 @@ from grpc import StatusCode
 
 from fairsky.options import declared
 from fairsky.service.call import Call
+from fairsky.service.cautions import cautions
 from fairsky.service.errors import RefusalError, blaming, invalid
 from fairsky.service.quotas import exhausted
 from fairsky.service.rpc.upload import check_flights
@@ -36,7 +37,8 @@ def start(call: Call, request: Any) -> Any:
         policy = operations.of_program(call.database, head, request.policy).operation
         if policy.action != "PlanAdaptive" or not policy.results:
             raise RefusalError(StatusCode.FAILED_PRECONDITION, "that operation has made no policy", "policy")
-    order = ORDERS[call.action][1](request, Stored(plan, lambda: plans.at(head, 1).plan))
+    with cautions():  # the worker gives them again, and keeps them with the result
+        order = ORDERS[call.action][1](request, Stored(plan, lambda: plans.at(head, 1).plan))
 
     def queue(transaction: Transaction) -> Any:
         now = programs.latest(transaction, head.key, request.options.base_revision)

@@ -1,16 +1,14 @@
 """A new program."""
 
 import re
-import threading
-import warnings
 from collections.abc import Iterator
 from itertools import chain
 from pathlib import Path
 
 from fairsky.domain.day.scenario import Scenario
-from fairsky.domain.errors import InputWarning
 from fairsky.domain.plan.plan import Plan
 from fairsky.service.call import Call
+from fairsky.service.cautions import cautions
 from fairsky.service.convert import read_scenario, unused_resources
 from fairsky.service.errors import invalid
 from fairsky.service.quotas import exhausted
@@ -25,7 +23,6 @@ from fairsky_client.v1.programs_pb2 import CreateProgramRequest, CreateProgramRe
 
 _FILE = re.compile(r"scenario\.toml|(flights|capacities|flows)(\.[a-z0-9]{1,4}){1,2}", re.IGNORECASE | re.ASCII)
 _MOST_FILES, _MOST_CAUTIONS = 8, 20
-_READING = threading.Lock()  # catching warnings is not safe in two threads at once
 
 
 def create_program(call: Call, parts: Iterator[CreateProgramRequest]) -> CreateProgramResponse:
@@ -33,13 +30,13 @@ def create_program(call: Call, parts: Iterator[CreateProgramRequest]) -> CreateP
     first = next(parts)
     name = programs.check_name(first.program)
     with scratch_folder() as folder:
-        scenario, cautions = _read(_gather(call, chain([first], parts), folder), folder)
+        scenario, doubts = _read(_gather(call, chain([first], parts), folder), folder)
     check_flights(call, len(scenario.flights))
     plan = Plan(scenario, {})
 
     def reply(head: programs.Head) -> CreateProgramResponse:
         program = program_message(head, Snapshot(head.revision, plan), call.airline)
-        return CreateProgramResponse(program=program, revision=head.revision, warnings=cautions)
+        return CreateProgramResponse(program=program, revision=head.revision, warnings=doubts)
 
     if first.validate_only:
         programs.check_free(call.database, name)
@@ -91,7 +88,6 @@ def _read(whole: CreateProgramRequest, folder: Path) -> tuple[Scenario, list[str
         return scenario, [*empty[:_MOST_CAUTIONS], *map(str, unused_resources(scenario.capacities.rates, scenario))]
     from fairsky.files.day.scenario import load
 
-    with _READING, warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", InputWarning)
+    with cautions() as doubts:
         scenario = load(folder)
-    return scenario, [relative(str(each.message), folder) for each in caught if each.category is InputWarning]
+    return scenario, [relative(doubt, folder) for doubt in doubts]

@@ -121,7 +121,7 @@ def _compress(request: compression_pb2.CompressRequest, stored: Stored) -> Order
 
 
 def _revise(request: programs_pb2.ReviseProgramRequest, stored: Stored) -> Order:
-    day = stored.plan.scenario
+    day = stored.plan.known_scenario
     if request.flights or request.removed_flights:
         removed = set(request.removed_flights)
         if unknown := sorted(removed - day.by_name.keys()):

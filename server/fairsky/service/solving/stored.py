@@ -26,8 +26,8 @@ class Stored(NamedTuple):
 
 
 def with_rows(restrictions: scenario_pb2.Restrictions, stored: Stored, day: Scenario | None = None) -> Scenario:
-    """The program's scenario, or else `day`, with the flows and the capacity rows of some restrictions."""
-    scenario = with_flows(day or stored.plan.scenario, restrictions.flows)
+    """The program's day as it is known, or else `day`, with the flows and the capacity rows of some restrictions."""
+    scenario = with_flows(day or stored.plan.known_scenario, restrictions.flows)
     if restrictions.restore:
         scenario = scenario.with_capacities(stored.first().scenario.capacities)
     return scenario.with_capacities(laid_over(scenario, known_rates(restrictions.capacities, scenario)))

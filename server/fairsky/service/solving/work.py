@@ -1,18 +1,17 @@
 """What a worker does. It gets and gives only what is stored, so that the server need not build or walk a plan."""
 
 import os
-import warnings
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from fairsky.domain.errors import InputWarning
 from fairsky.domain.plan.plan import Plan
 from fairsky.domain.results.policy import Policy
 from fairsky.domain.results.result import Result
 from fairsky.options import declared
 from fairsky.research.frontier.curve import Frontier
 from fairsky.service import views
+from fairsky.service.cautions import cautions
 from fairsky.service.fields import struct
 from fairsky.service.solving.clearing import clear
 from fairsky.service.solving.options import read_options
@@ -58,8 +57,7 @@ def work(assignment: Assignment, *, time_limit: float, progress: Any, stop: Any)
     plan = replay(None, map(unpack, assignment.deltas))
     control = {"time_limit": time_limit, "progress": progress, "stop": stop}
     operation = operations_pb2.Operation()
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", InputWarning)
+    with cautions() as doubts:
         if assignment.action == "ClearRound":
             choices = read_options(trading_pb2.ClearRoundRequest.FromString(assignment.request), declared.CLEARING)
             results, extra = _clear(plan, assignment.attached, choices | control)
@@ -67,14 +65,12 @@ def work(assignment: Assignment, *, time_limit: float, progress: Any, stop: Any)
             kind, read = ORDERS[assignment.action]
             stored = Stored(plan, lambda: replay(None, [unpack(assignment.deltas[0])]), assignment.attached)
             results, extra = _results(read(kind.FromString(assignment.request), stored).run(**control), operation)
-    operation.warnings.extend(list(dict.fromkeys(str(w.message) for w in caught if w.category is InputWarning))[:50])
+    operation.warnings.extend(doubts)
     proposals = []
     for position, result in enumerate(results):
         operation.results.append(_result_message(result, summary=assignment.action != "PlanAdaptive"))
         delta = between(plan, result.plan)
-        event = views.revision_event(
-            plan, result.plan, delta, "authority", assignment.action, _DEEDS[assignment.action]
-        )
+        event = views.revision_event(plan, result, delta, "authority", assignment.action, _DEEDS[assignment.action])
         proposals.append((pack(delta) if delta else b"", event.SerializeToString(), b"" if position else extra))
     return Answer(operation.SerializeToString(), proposals)
 
@@ -125,4 +121,5 @@ def _result_message(result: Result, *, summary: bool) -> operations_pb2.Result:
         gap=result.gap,
         totals=views.totals(result.plan),
         summary=struct(result.summary()) if summary else None,
+        broken_promises=views.broken_promises(result),
     )

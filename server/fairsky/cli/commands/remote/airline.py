@@ -1,15 +1,17 @@
 """The remote commands by which an airline changes its flights and trades."""
 
+from dataclasses import replace
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from fairsky.cli import values
+from fairsky.cli import clocks, options, values
 from fairsky.cli.commands.remote import flags, output
-from fairsky.cli.commands.remote.session import connected, told
-from fairsky.cli.options import PATH, TIME
+from fairsky.cli.commands.remote.session import connected, in_file, told
+from fairsky.cli.options import PATH
 from fairsky.domain.errors import Fault, InputError, suggestion
 
 if TYPE_CHECKING:
@@ -30,26 +32,36 @@ def cancel(client: "Client", program: str, flights: tuple[str, ...], **choices: 
 @click.command()
 @flags.program
 @click.argument("flight")
-@click.argument("time", type=TIME)
+@click.argument("time", type=values.CLOCK_TIME)
+@options.zone
 @flags.safeguards
 @connected
 def earliest(client: "Client", program: str, flight: str, time: datetime, **choices: Any) -> None:
     """Report the earliest time at which a flight can land."""
+    time = clocks.in_utc({"time": time}, partial(flags.airports, client, program, flight))["time"]
     output.outcome(client.report_earliest(program, flight, time, **choices), choices["validate_only"])
 
 
 @click.command()
 @flags.program
 @click.argument("file", metavar="CHANGES.csv", type=PATH)
+@options.zone
 @flags.safeguards
 @connected
 def changes(client: "Client", program: str, file: Path, **choices: Any) -> None:
-    """Make all of a file's cancellations and reports, or none. Its columns are flight, action and time."""
+    """Make all of a file's cancellations and reports, or none.
+
+    Its columns are flight, action and time. An action is cancel, cancel-leg, reinstate, earliest, departed, landed or
+    waiting.
+    """
     from fairsky.cli.commands.remote.inputs import read_changes
 
-    rows = read_changes(file, client.program(program).settings.start)
+    flights = client.flights(program) if clocks.zone() != "UTC" else ()
+    rows = read_changes(file, client.program(program).settings.start, flights)
     with told(file, list(rows)):
-        output.outcome(client.apply_changes(program, rows.values(), **choices), choices["validate_only"])
+        made = client.apply_changes(program, rows.values(), **choices)
+    warnings = tuple(in_file(warning, file, list(rows)) for warning in made.warnings)
+    output.outcome(replace(made, warnings=warnings), choices["validate_only"])
 
 
 @click.command()
@@ -68,8 +80,12 @@ def substitute(client: "Client", program: str, slots: dict[str, str], **choices:
 @flags.safeguards
 @connected
 def swap(client: "Client", program: str, flights: tuple[str, str], **choices: Any) -> None:
-    """Give two of your flights each other's slots."""
-    owned = client.slots(program, airline=client.whoami().airline)
+    """Give two of your flights each other's slots: their landings, or their take-offs if they land apart."""
+    airline = client.whoami().airline
+    owned = client.slots(program, airline=airline)
+    if len({slot.airport for slot in owned if slot.flight in flights}) > 1:
+        leaving = client.slots(program, airline=airline, departures=True, revision=owned.revision)
+        owned = leaving if {*flights} <= {slot.flight for slot in leaving} else owned
     slots = {slot.flight: slot.name for slot in owned if slot.flight}
     if strangers := [flight for flight in flights if flight not in slots]:
         raise InputError(*(f"{flight} is in none of your slots{suggestion(flight, slots)}" for flight in strangers))

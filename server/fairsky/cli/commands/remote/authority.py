@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from fairsky.cli import options
+from fairsky.cli import options, values
 from fairsky.cli.commands.remote import flags, output
 from fairsky.cli.commands.remote.session import connected
 from fairsky.domain.errors import Fault, InputError
@@ -106,11 +106,12 @@ def delete(client: "Client", program: str, base_revision: int) -> None:
 @click.command("set-slot")
 @flags.program
 @click.argument("flight")
-@click.argument("time", type=options.TIME)
+@click.argument("time", type=values.CLOCK_TIME)
 @flags.safeguards
 @connected
+@flags.sends(*declared.SET_SLOT)
 def set_slot(client: "Client", program: str, flight: str, time: datetime, **choices: Any) -> None:
-    """Land a flight at a time, and freeze it there."""
+    """Land a flight at a time, and freeze it there. Local times are those of its destination."""
     output.outcome(client.set_slot(program, flight, time, **choices), choices["validate_only"])
 
 

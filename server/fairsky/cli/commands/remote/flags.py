@@ -10,6 +10,7 @@ import click
 import fairsky
 from fairsky.cli import clocks, options
 from fairsky.cli.options import PATH, Command
+from fairsky.domain.errors import InputError, suggestion
 from fairsky.options.option import Option
 
 if TYPE_CHECKING:
@@ -34,7 +35,7 @@ def sends(*chosen: Option) -> Callable[[Callable[..., Any]], Callable[..., Any]]
         @options.takes(*chosen)
         @wraps(command)
         def run(client: "Client", program: str, **given: Any) -> Any:
-            fields = clocks.in_utc(given, partial(_limited, client, program))
+            fields = clocks.in_utc(given, partial(airports, client, program, given.get("flight")))
             for option, value in [(option, fields.pop(option.name)) for option in chosen]:
                 if options.is_given(option):
                     group, _, field = (option.field or option.name).rpartition(".")
@@ -46,7 +47,13 @@ def sends(*chosen: Option) -> Callable[[Callable[..., Any]], Callable[..., Any]]
     return decorate
 
 
-def _limited(client: "Client", program: str) -> list[str]:
+def airports(client: "Client", program: str, flight: str | None) -> list[str]:
+    """Whose local time is meant: the destination of a flight, or else the airports that the program limits."""
+    if flight:
+        destinations = {each.name: each.destination for each in client.flights(program)}
+        if flight not in destinations:
+            raise InputError(f"unknown flight {flight}{suggestion(flight, destinations)}")
+        return [destinations[flight]]
     return [row.resource for row in client.capacities(program, as_rates=True) if row.kind in ("arrival", "departure")]
 
 

@@ -1,30 +1,29 @@
 """Files as the client's records. The server checks them, so that no scenario is needed here."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import datetime, timedelta
 from pathlib import Path
-from typing import Literal, TypeVar
+from typing import TypeVar
 
+from fairsky.cli import clocks
 from fairsky.domain.day.curve import Curve
 from fairsky.domain.day.flow import SIDES
 from fairsky.files.day import capacities, flights
+from fairsky.files.plan import changes
 from fairsky.files.table.source import open_text, readable
 from fairsky.files.table.table import Row, Table, read_table
 from fairsky.importers.advisory.reader import ADVISORY_BOUNDS
 from fairsky_client.records import Advisory, Capacity, Change, CostPoint, Flight, Flow, Offer, SectorEntry
 
 Record = TypeVar("Record")
-_ACTIONS: tuple[Literal["cancel", "cancel-leg", "earliest"], ...] = ("cancel", "cancel-leg", "earliest")
 
 
-def read_changes(path: Path, near: datetime) -> dict[int, Change]:
-    """The changes in a file, by row."""
-
-    def change(row: Row) -> Change:
-        action = row.keyword("action", _ACTIONS)
-        return Change(row.text("flight"), action, row.time("time") if action == "earliest" else None)
-
-    return _by_row(read_table(path, ["flight", "action"], ["time"], near=near), change)
+def read_changes(path: Path, near: datetime, flights: Iterable[Flight]) -> dict[int, Change]:
+    """The changes in a file, by row. Their times are read by the clock of `--zone` at the airports of `flights`."""
+    ends = {flight.name: (flight.origin, flight.destination) for flight in flights}
+    table, read = changes.parse_changes(path, near, clocks.zone(), ends.get)
+    table.finish()
+    return {each.row or 0: Change(each.flight, each.action, each.time) for each in read}
 
 
 def read_offers(path: Path, near: datetime) -> dict[int, Offer]:

@@ -6,13 +6,14 @@ import sys
 import tempfile
 from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from fairsky.cli import clocks
-from fairsky.cli.console import number, percent
+from fairsky.cli.console import broken_promises, number, percent
 
 if TYPE_CHECKING:
     from fairsky_client.records import Event, Move, Operation, Outcome, Round, Totals
@@ -56,6 +57,8 @@ def _cell(value: Any) -> Any:
         from fairsky.domain.day.curve import curve_text
 
         return curve_text(tuple((point.minutes, point.cost) for point in value))
+    if isinstance(value, tuple) and value and hasattr(value[0], "promise"):
+        return "; ".join(each.promise for each in value)
     if isinstance(value, tuple):
         return " ".join(str(_cell(each)) for each in value)
     if isinstance(value, bool):
@@ -95,17 +98,21 @@ def event(happened: "Event", airline: str = "") -> None:
         click.echo(f"  {_move(move)}")
     if len(moves) > 20 or happened.moved > len(happened.moves):
         click.echo(f"  ... {happened.moved:,} flights moved in all")
+    broken_promises([vars(each) for each in happened.broken_promises])
 
 
 def _move(move: "Move") -> str:
     if move.arrival_after is None:
         return f"{move.flight} is cancelled"
-    before = f", not {move.arrival_before:%H:%M} in {move.slot_before}" if move.arrival_before else ""
-    return f"{move.flight} lands at {move.arrival_after:%H:%M} in {move.slot_after}{before}"
+    shown = partial(clocks.shown_at, airport=move.slot_after.rpartition(".")[0])
+    before = f", not {shown(move.arrival_before):%H:%M} in {move.slot_before}" if move.arrival_before else ""
+    return f"{move.flight} lands at {shown(move.arrival_after):%H:%M} in {move.slot_after}{before}"
 
 
 def outcome(made: "Outcome", validate_only: bool) -> None:
     """Tell what a change did, or would do."""
+    for warning in made.warnings:
+        click.echo(f"warning: {warning}", err=True)
     if validate_only:
         click.echo("Dry run: nothing was changed.")
     if made.event:
@@ -135,6 +142,7 @@ def operation(done: "Operation") -> None:
         proof = f", bound {number(result.bound)}, gap {percent(result.gap)}" if result.bound is not None else ""
         click.echo(f"  result {index}, {result.status}: objective {number(result.objective)}{proof}")
         click.echo(f"    {totals(result.totals)}")
+        broken_promises([vars(each) for each in result.broken_promises], "in the summary.json of its download")
     if len(done.results) > 20:
         click.echo(f"  ... {len(done.results):,} results in all")
     if done.published_revision:

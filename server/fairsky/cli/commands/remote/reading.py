@@ -18,7 +18,8 @@ if TYPE_CHECKING:
 _FLIGHTS = (
     *("flight=name", "status", "ground_delay_minutes=ground_delay", "arrival_delay_minutes=arrival_delay"),
     *("sector_delay_minutes=sector_delays", "airline", "origin", "destination", "scheduled_arrival=arrival"),
-    *("controlled_departure", "controlled_arrival", "slot", "reason", "delay_cost"),
+    *("controlled_departure", "controlled_arrival", "slot", "reason"),
+    *("departure_slot", "actual_departure", "actual_arrival", "promises", "delay_cost"),
 )
 _OFFERS = "offer=name airline down_flight down_latest up_flight up_latest value state reason"
 _airline = click.option("--airline", metavar="CODE|all", help="Whose.  [default: your own, or all for the authority]")
@@ -83,7 +84,7 @@ def show(client: "Client", program: str, **which: Any) -> None:
 @flags.out_file
 @connected
 def flights(client: "Client", program: str, airline: str | None, out: Path | None, **which: Any) -> None:
-    """List flights with their planned times, slots and reasons."""
+    """List flights with their planned times, slots, reasons and promises."""
     output.table(client.flights(program, airline=_whose(client, program, airline), **which), _FLIGHTS, out)
 
 
@@ -92,10 +93,11 @@ def flights(client: "Client", program: str, airline: str | None, out: Path | Non
 @_airline
 @_airport
 @options.zone
+@click.option("--departures", is_flag=True, help="The departure slots, and not the arrival slots.")
 @flags.out_file
 @connected
 def slots(client: "Client", program: str, airline: str | None, out: Path | None, **which: Any) -> None:
-    """List arrival slots with their owners and flights."""
+    """List slots with their owners and flights."""
     found = client.slots(program, airline=_whose(client, program, airline), **which)
     output.table(found, ["slot=name", "airport", "time", "owner", "flight", "held"], out)
 
@@ -127,7 +129,7 @@ def flows(client: "Client", program: str, out: Path | None, **which: Any) -> Non
 @connected
 def history(client: "Client", program: str, out: Path | None) -> None:
     """List who did what."""
-    columns = ["revision", "time", "actor", "action", "kind", "moved", "description"]
+    columns = ["revision", "time", "actor", "action", "kind", "moved", "description", "broken_promises"]
     output.table(client.history(program), columns, out)
 
 
@@ -135,6 +137,7 @@ def history(client: "Client", program: str, out: Path | None) -> None:
 @flags.program
 @click.option("--after-revision", type=int, metavar="N", help="Begin in the past.")
 @click.option("--count", type=click.IntRange(min=1), metavar="N", help="End after so many events, and not on Ctrl-C.")
+@options.zone
 @connected
 def watch(client: "Client", program: str, after_revision: int | None, count: int | None) -> None:
     """Print a program's events as they happen."""

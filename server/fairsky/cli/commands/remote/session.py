@@ -69,6 +69,11 @@ def told(file: Path | None = None, rows: Sequence[int] = ()) -> Iterator[None]:
         raise FairskyError(str(error)) from None
 
 
+def in_file(warning: str, file: Path, rows: Sequence[int]) -> str:
+    """A warning about an item of a request, with the row of the `file` that the item came from."""
+    return re.sub(r"^\w+\[(\d+)\]", lambda item: f"{file}, row {rows[int(item[1])]}", warning)
+
+
 def _faults(error: "RemoteError", file: Path | None, rows: Sequence[int]) -> list[Fault]:
     faults = []
     for field, cause in error.faults:
