@@ -7,9 +7,9 @@ def test_the_demo_tells_the_whole_story_over_an_earlier_run_and_leaves_a_sound_p
         (earlier / "report.html").write_text("earlier")
     done = cli("demo", "--out", tmp_path, "--flights", 100)
     assert done.exit_code == 0, done.output
-    assert all(f"\n{step}. " in done.stdout for step in range(1, 7)) and "Synthetic day" in done.stdout
+    assert all(f"\n{step}. " in done.stdout for step in range(1, 8)) and "Synthetic day" in done.stdout
     plan = fairsky.load_plan(tmp_path / "result", fairsky.load(tmp_path / "day"))
-    assert plan.settings.fairness and plan.cancelled_by
+    assert plan.settings.fairness and plan.cancelled_by and plan.promises.actuals
     assert plan.scenario.max_delay_minutes >= 360 and list(plan.scenario.capacities.rates) == [("ORD", "arrival")]
     delay = 5 * sum(delays[-1] for delays in plan.delays.values() if delays)
     assert done.stdout.split("Revised for more storm")[1].split()[0] == f"{delay:,}"

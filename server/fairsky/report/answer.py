@@ -53,7 +53,7 @@ def places_section(focus: Focus, airline: str | None) -> Section:
             burden.minutes,
         )
         rows.append([named(place.resource), hours, *figures])
-    columns = ["Place", "Restricted", "Affected", "Delayed", "Cancelled", "Average, min", "Longest, min", "In all, min"]
+    columns = ["Place", "Queue", "Affected", "Delayed", "Cancelled", "Average, min", "Longest, min", "In all, min"]
     drawn = focus.places[1:_PLACES_DRAWN]
     return Section(
         "places",

@@ -14,7 +14,7 @@ _BEFORE, _AFTER = timedelta(hours=2), timedelta(hours=1)
 """How much of the day to show on either side of the restriction and the flights that it delays."""
 _MOST_LABELLED_BARS = 26
 _MOST_TICKS = 7
-_HEADROOM = 1.14
+_HEADROOM, _FOOTROOM = 1.14, 0.01
 _HEIGHT = 270
 
 
@@ -118,7 +118,7 @@ def _layout(hours: Sequence[Hour], top: float) -> dict[str, Any]:
             "range": [0, len(hours)],
             "showgrid": False,
         },
-        "yaxis": {"range": [0, top], "ticksuffix": " ", **({"dtick": 1} if top < _MOST_TICKS else {})},
+        "yaxis": {"range": [-_FOOTROOM * top, top], "ticksuffix": " ", **({"dtick": 1} if top < _MOST_TICKS else {})},
     }
 
 

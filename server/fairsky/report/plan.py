@@ -51,8 +51,8 @@ def title_of(focus: Focus) -> str:
         return f"Flow plan for {day.day} {day:%B %Y}"
     first = focus.places[0]
     day = first.time(scenario, max(first.periods.start, scenario.horizon.start))
-    codes = {place.resource.name for place in focus.places} & scenario.airports
-    if codes != {first.resource.name}:
+    names = {place.resource.name for place in focus.places}
+    if len(names) > 1 or not names <= scenario.airports:
         return f"Flow plan for {day.day} {day:%B %Y}"
     known = find_airport(first.resource.name)
     airport = f"{known.name} ({first.resource.name})" if known else first.resource.name
@@ -77,5 +77,5 @@ def _about(plan: Plan) -> str:
 def _network_rbs(plan: Plan) -> Plan:
     """Network RBS, held to the same requested cancellations and the same flights that can no longer move."""
     program = plan.settings.program
-    under_way = plan.cancelled_by or program.now or program.frozen
+    under_way = plan.cancelled_by or program.now or program.frozen or plan.promises.actuals
     return rbs(plan.scenario, program=program, in_force=plan if under_way else None).plan

@@ -7,9 +7,11 @@ from itertools import islice
 from typing import NamedTuple
 
 from fairsky_client import Client, Offer, errors
+from fairsky_client.records import Change
 
 _MOST_OFFERS = 20
 _NEIGHBOURS = timedelta(minutes=90)
+_LATELY = timedelta(hours=2)
 _GIVEN, _ASKED = timedelta(minutes=45), timedelta(minutes=15)
 
 
@@ -63,6 +65,20 @@ class Dispatcher:
                 self.client.substitute(self._program, {flight: slot}, base_revision=slots.revision)
                 return flight, slot, gain
         return None
+
+    def report(self, airport: str, now: datetime, *, one_is_late: bool) -> tuple[int, str | None]:
+        """Say which flights to an airport have left by `now`. Returns how many, and the one that missed its time."""
+        flights = self.client.flights(self._program, airline=self.airline)
+        gone = [
+            (f.controlled_departure, f.name) for f in flights if f.destination == airport and f.controlled_departure
+        ]
+        gone = sorted(each for each in gone if now - _LATELY <= each[0] < now)
+        late = gone.pop()[1] if gone and one_is_late else None
+        changes = [Change(flight=name, action="departed", time=time) for time, name in gone]
+        changes += [Change(flight=late, action="waiting", time=now)] if late else []
+        if changes:
+            self.client.apply_changes(self._program, changes)
+        return len(gone), late
 
     def offer(self) -> int:
         """Offer to delay a flight further if a late one behind it moves up. Returns the number of offers."""

@@ -49,6 +49,7 @@ def play(schedule: Scenario, folder: Path) -> None:
         story.substitution()
         story.trading()
         story.compression()
+        story.actual_times()
         story.revision()
         authority.download(_PROGRAM, folder / "result")
     story.sum_up()
@@ -74,6 +75,10 @@ class _Story:
         done = self.authority.wait(operation)
         self.figures[label] = done.results[0].totals
         return done
+
+    def _note(self, label: str) -> None:
+        if figures := self.authority.program(_PROGRAM).totals:
+            self.figures[label] = figures
 
     def _control(self) -> dict[str, Any]:
         program = self.terms.program
@@ -108,8 +113,7 @@ class _Story:
                 _say(f"{dispatcher.airline} cancels {cancelled}, and keeps its slot.")
             if dispatcher is not self.airlines[2] and (moved := dispatcher.substitute()):
                 _say(f"{dispatcher.airline} moves {moved[0]} into {moved[1]}, {minutes(moved[2])} earlier.")
-        if figures := self.authority.program(_PROGRAM).totals:
-            self.figures["After substitution"] = figures
+        self._note("After substitution")
 
     def trading(self) -> None:
         _heading("4. Airlines make sealed offers, and the round clears")
@@ -126,9 +130,20 @@ class _Story:
         done = self._solved("After compression", self.authority.compress(_PROGRAM, publish=True))
         _say(f"Flights that move up: {self._moved(done)}. None moves later.")
 
+    def actual_times(self) -> None:
+        _heading("6. At 15:30 the airlines say what really happened")
+        now, departed, late = self.terms.cut.start + _NOW, 0, None
+        for dispatcher in self.airlines:
+            gone, missed = dispatcher.report(_HUB, now, one_is_late=late is None)
+            departed, late = departed + gone, late or missed
+        _say(f"Flights for {_HUB} that have left as planned: {departed}.")
+        if late:
+            _say(f"{late} is still on the ground after its time, and gets the next slot that it can make.")
+        self._note("After actual times")
+
     def revision(self) -> None:
         [rate] = self.terms.rates
-        _heading(f"6. The storm lingers: at 15:30 the rate of {rate} an hour is extended from 19:00 to 20:00")
+        _heading(f"7. The storm lingers: the rate of {rate} an hour is extended from 19:00 to 20:00")
         cuts = [f"{_HUB}:arrival={rate}/h@19:00-20:00", f"{_HUB}:arrival={self.terms.usual_rate}/h@20:00-02:00"]
         now = self.terms.cut.start + _NOW
         started = self.authority.revise(_PROGRAM, now, cuts=cuts, zone="local", gap=_GAP, time_limit=10, publish=True)
