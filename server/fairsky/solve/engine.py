@@ -12,6 +12,7 @@ from fairsky.solve.incumbent import Incumbent
 from fairsky.solve.magnitudes import search_in_scale
 from fairsky.solve.precedence import solve_in_order
 from fairsky.solve.problem import Problem
+from fairsky.solve.prompt import prompt
 from fairsky.solve.reduction import Reduction
 
 Method = Literal["auto", "monolithic"]
@@ -63,7 +64,10 @@ def _minimise(
     timing, objective, bound = best.state()
     if timing is None or objective is None:
         raise NoPlanError("no plan fits the flights that cannot move" if best.closed else "no plan was found in time")
-    return Solution(timing, objective, bound, best.status)
+    status = best.status
+    if (sooner := prompt(problem, timing)) is not timing:
+        timing, objective = sooner, problem.objective(sooner)
+    return Solution(timing, objective, None if bound is None else min(bound, objective), status)
 
 
 def _search(best: Incumbent, method: Method, seed: int) -> None:
