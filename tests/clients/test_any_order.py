@@ -4,6 +4,7 @@ import tempfile
 import uuid
 from contextlib import suppress
 from datetime import timedelta
+from operator import le
 
 from hypothesis import Phase, settings
 from hypothesis import strategies as st
@@ -39,6 +40,11 @@ def holdings(plan, airline):
     """All that an airline has: its flights' trajectories and schedule, and its slots."""
     own = {each: plan.delays[each.name] for each in plan.scenario.by_airline[airline]}
     return own, {slot for slot in plan.ledger.slots.values() if slot.owner == airline}
+
+
+def none_later(plan, before, names):
+    pairs = [(plan.delays[name], old) for name in names if (old := before.delays[name])]
+    return all(new and all(map(le, new, old)) for new, old in pairs)
 
 
 class Day(RuleBasedStateMachine):
@@ -85,11 +91,14 @@ class Day(RuleBasedStateMachine):
         return before
 
     def by_airline(self, airline, call, *arguments, **choices):
-        """An airline's own change, of which no rival may feel anything."""
+        """An airline's own change, of which no rival may feel anything, except to move up past a late flight."""
         act = getattr(self.airlines[airline], call)
         if before := self.attempt(call, lambda: act(self.name, *arguments, **choices)):
             for rival in self.airlines.keys() - {airline}:
-                assert holdings(self.plan, rival) == holdings(before, rival)
+                if call == "report_earliest":
+                    assert none_later(self.plan, before, [each.name for each in DAY.by_airline[rival]])
+                else:
+                    assert holdings(self.plan, rival) == holdings(before, rival)
         return before
 
     def solve(self, call, *arguments, **choices):
@@ -165,8 +174,7 @@ class Day(RuleBasedStateMachine):
     @rule()
     def compress(self):
         before = self.solve("compress")
-        for name, old in before.delays.items():
-            assert old is None or all(new <= was for new, was in zip(self.plan.delays[name], old, strict=True))
+        assert none_later(self.plan, before, before.delays)
         assert {slot for slot in before.ledger.slots.values() if slot.held} <= set(self.plan.ledger.slots.values())
 
     @rule(cut=cuts, hours=st.integers(0, 1))

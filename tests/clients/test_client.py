@@ -62,9 +62,8 @@ def test_an_airline_cancels_substitutes_and_holds(airlines, authority, program):
     a.hold(program, last.name)
     assert [(slot.flight, slot.held) for slot in a.slots(program, airline="A")] == [("A4", False), ("", True)]
     a.apply_changes(program, [Change("A4", "earliest", at(11))])
-    assert order(a, program) == ["", "B2", "B3", "A4"]
-    authority.wait(authority.compress(program, publish=True))
     assert order(a, program) == ["B2", "B3", "", "A4"]
+    authority.freeze(program, "A4")
     assert [event.actor for event in a.history(program)][-2:] == ["A", "authority"]
 
 
