@@ -77,8 +77,10 @@ def _quality(view: PlanView, airline: str | None) -> str:
         said.append(f"{counted(asked, 'cancellation')} came on request, under RBS too.")
     if airline is None and (weights := [f"{n}={w:g}" for n, w in view.plan.settings.fairness.items() if w]):
         said.append(f"Fairness weights: {', '.join(weights)}.")
-    if view.gap is not None and airline is None:
+    if view.gap is not None and view.gap < 1 and airline is None:
         said.append(f"The plan's objective is proven within {view.gap:.2%} of the best possible.")
+    if view.status == "time-limit":
+        said.append("The search for a better plan ended at its time limit.")
     if view.status == "interrupted":
         said.append("The solve was interrupted.")
     return " ".join(said)
