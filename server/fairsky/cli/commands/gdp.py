@@ -104,6 +104,8 @@ def _tell(program: "GroundDelayProgram") -> None:
         f"{affected.longest:,} at most. Knock-on: {later.minutes:,} minutes on {later.delayed:,} later legs."
     )
     console.compare(result.summary(), program.scenario.period_minutes)
-    proof = "" if result.gap is None or result.gap >= 1 else f", proven within {console.percent(result.gap)} of the best"
+    proof = (
+        "" if result.gap is None or result.gap >= 1 else f", proven within {console.percent(result.gap)} of the best"
+    )
     hint = "; a longer --time-limit may improve it" if result.status == "time-limit" else ""
     click.echo(f"  {result.status}: objective {console.number(result.objective)}{proof}{hint}")
