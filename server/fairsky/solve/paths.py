@@ -115,9 +115,17 @@ def _charge(routes: Routes, first: int, end: int, table: Floats, tolls: Floats, 
         while delay < cancelled:
             cost[delay] = plain[delay] + tolls[enters + delay] - tolls[leaves + delay] + tolls[uses + delay]
             delay = unsigned(delay + 1)
+    if len(routes.further):
+        charge_further(routes, first, end, tolls, own)
+
+
+@kernel
+def charge_further(routes: Routes, first: int, end: int, tolls: Floats, own: Floats) -> None:
+    """Add the tolls of flows and entries to the costs of the marks from `first` up to `end`."""
+    for mark in range(first, end):
         for use in range(routes.first_further[mark], routes.first_further[mark + 1]):
-            for step in range(cancelled):
-                cost[step] += tolls[routes.further[use] + unsigned(step)]
+            for delay in range(own.shape[1] - 1):
+                own[mark - first, delay] += tolls[routes.further[use] + unsigned(delay)]
 
 
 @kernel

@@ -6,7 +6,7 @@ import numpy as np
 
 from fairsky.model.arrays import Flags, Floats, Ints
 from fairsky.solve.kernel import kernel, unsigned
-from fairsky.solve.paths import Routes, follow, look_ahead
+from fairsky.solve.paths import Routes, charge_further, follow, look_ahead
 
 _IN: Any = np.int64(1)  # not literals, for each of which Numba would compile a kernel anew
 _STAY: Any = np.int64(0)
@@ -86,6 +86,16 @@ def sweep(
 def _occupy(routes: Routes, traffic: Traffic, aircraft: int, cancelled: int, count: int) -> int:
     """Add an aircraft's day to its cells `count` times, and return the least room that this leaves, up to 0."""
     timing, least = traffic.timing, 0
+    room, price, stiffness, toll = traffic.room, traffic.price, traffic.stiffness, traffic.toll
+
+    def take(cell: int) -> int:  # Numba inlines a closure, where a kernel would cost a call for each cell
+        if count:
+            room[cell] -= count
+            owed = price[cell] + stiffness[cell] * (0.5 - room[cell])
+            toll[cell] = owed if owed > 0 else 0.0
+        left: int = room[cell]
+        return left
+
     for leg in range(routes.aircraft[aircraft], routes.aircraft[aircraft + 1]):
         takeoff, landing = routes.takeoff[leg], routes.takeoff[leg + 1] - 1
         if timing[takeoff] == cancelled:
@@ -97,24 +107,13 @@ def _occupy(routes: Routes, traffic: Traffic, aircraft: int, cancelled: int, cou
                 cell = routes.uses[max(mark, takeoff)] + timing[max(mark, takeoff)]
                 end = cell + 1
             while cell < end:
-                least = min(least, _take(traffic, unsigned(cell), count))
+                least = min(least, take(unsigned(cell)))
                 cell += 1
-        if routes.first_further[takeoff] < routes.first_further[landing + 1]:
+        if len(routes.further):
             for mark in range(takeoff, landing + 1):
                 for use in range(routes.first_further[mark], routes.first_further[mark + 1]):
-                    least = min(least, _take(traffic, unsigned(routes.further[use] + timing[mark]), count))
+                    least = min(least, take(unsigned(routes.further[use] + timing[mark])))
     return least
-
-
-@kernel
-def _take(traffic: Traffic, cell: int, count: int) -> int:
-    """Add `count` flights to a cell, and return the room that is left."""
-    if count:
-        traffic.room[cell] -= count
-        toll = traffic.price[cell] + traffic.stiffness[cell] * (0.5 - traffic.room[cell])
-        traffic.toll[cell] = toll if toll > 0 else 0.0
-    room: int = traffic.room[cell]
-    return room
 
 
 @kernel
@@ -147,11 +146,10 @@ def _charge(
                 cost[delay] = plain[delay] + total + toll[uses + delay]
                 total += toll[leaves + delay] - toll[enters + delay]
             cost[cancelled] = plain[cancelled]
-            for use in range(routes.first_further[mark], routes.first_further[mark + 1]):
-                for step in range(cancelled):
-                    cost[step] += toll[routes.further[use] + unsigned(step)]
             for place in range(order.first[mark], order.first[mark + 1]):
                 for step in range(cancelled):
                     cost[step] += order.disorder[order.cohort[place], step]
         for step in range(cancelled):
             own[routes.takeoff[leg + 1] - 1 - first, step] += noise[leg, step]
+    if len(routes.further):
+        charge_further(routes, first, routes.takeoff[routes.aircraft[aircraft + 1]], toll, own)
