@@ -6,7 +6,7 @@ from datetime import timedelta
 
 from hypothesis import strategies as st
 
-from fairsky.domain.audit.rules import past_overloads
+from fairsky.domain.audit.past import past_uses
 from fairsky.domain.day.change import Change
 from fairsky.stages.rbs import rbs
 from tests.builders import at, flight, scenario
@@ -40,7 +40,13 @@ def changes(plan):
     return st.lists(cancellations | reports, max_size=3)
 
 
+def is_past(plan, cell):
+    return plan.settings.program.now and cell[1] < plan.scenario.period(plan.settings.program.now)
+
+
 def assert_ledger_is_sound(plan):
+    assert plan.with_slots().departures.by_flight == plan.departures.by_flight
+    assert all(slot.owner == plan.scenario.by_name[name].airline for name, slot in plan.departures.by_flight.items())
     slots = plan.ledger.slots.values()
     flown = {
         name: (plan.scenario.by_name[name], period) for name, period in landings(plan).items() if period is not None
@@ -48,6 +54,6 @@ def assert_ledger_is_sound(plan):
     expected = [(name, f.airline, f.destination, period) for name, (f, period) in flown.items()]
     assert sorted((s.flight, s.owner, s.airport, s.period) for s in slots if s.flight) == sorted(expected)
     assert not any(s.held and s.flight for s in slots)
-    for cell, dealt in Counter(s.cell for s in slots).items():
+    for cell, dealt in Counter(s.cell for s in (*slots, *plan.departures.slots.values())).items():
         capacity = plan.scenario.capacities.at(*cell)
-        assert capacity is None or dealt <= capacity or past_overloads(plan).get(cell) == dealt - capacity
+        assert capacity is None or dealt <= capacity or past_uses(plan, [cell]) or is_past(plan, cell)

@@ -63,7 +63,7 @@ class Board:
         if longest > scenario.max_delay:  # only what really happened can pass it
             promises = replace(promises, longest_minutes=longest * scenario.period_minutes)
             scenario = replace(scenario, max_delay_minutes=promises.longest_minutes)
-        return self.before.moved(
+        plan = self.before.moved(
             {name: self.delays[name] for name in sorted(self.touched)},
             scenario=scenario,
             settings=self.settings,
@@ -73,6 +73,9 @@ class Board:
             notes=self.notes,
             promises=promises,
         )
+        left = {slot.cell for slot in self.slots.written.values() if not slot.flight}
+        surplus = any(self.usage.room(cell) < len(self.slots.open(cell)) for cell in left)  # left in an overload
+        return plan.with_slots() if surplus else plan
 
     def release(self, flights: Iterable[str]) -> None:
         """Note that the cancellation or the freeze of some flights is taken back by whoever made it."""
