@@ -1,5 +1,6 @@
 """A scenario as flat arrays."""
 
+import copy
 from collections.abc import Iterable, Mapping
 from functools import cache, cached_property
 from itertools import chain, pairwise
@@ -7,10 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fairsky.domain.day.capacity import Resource
+from fairsky.domain.day.capacity import Capacities, Resource
 from fairsky.domain.day.curve import cost_at
 from fairsky.domain.day.flight import Flight
 from fairsky.domain.day.scenario import Delays, Scenario
+from fairsky.domain.day.weather import differences
 from fairsky.model.arrays import Flags, Floats, Ints
 
 UNLIMITED = 2**30
@@ -198,3 +200,14 @@ class Network:
         at_airports = count(self.origin, self.takeoff) + count(self.destination, self.landing)
         load: Ints = inside + at_airports + count(self.use_resource, self.use_mark)
         return load
+
+
+def under(network: Network, capacities: Capacities) -> Network:
+    """The same network under other capacities. It shares all else with the first."""
+    twin = copy.copy(network)
+    twin.scenario, twin.capacity = network.scenario.with_capacities(capacities), network.capacity.copy()
+    for resource, start, end, _, rate in differences(network.scenario.capacities, capacities):
+        if resource in network.resource_index:
+            span = slice(max(start - network.first_period, 0), max(end - network.first_period, 0))
+            twin.capacity[network.resource_index[resource], span] = UNLIMITED if rate is None else min(rate, UNLIMITED)
+    return twin

@@ -11,7 +11,8 @@ from fairsky.domain.day.weather import forks
 from fairsky.model.arrays import Flags, Floats, Ints
 from fairsky.model.linear import Matrices
 from fairsky.model.monotone import Model
-from fairsky.model.uncertain import decision_periods, under, with_rows
+from fairsky.model.network import under
+from fairsky.model.uncertain import decision_periods, with_rows
 
 
 class TreeModel:

@@ -1,14 +1,12 @@
 """A formulation whose capacity rows move with the weather."""
 
-import copy
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from fairsky.domain.day.capacity import Capacities, Cell
-from fairsky.domain.day.weather import differences
+from fairsky.domain.day.capacity import Cell
 from fairsky.model.arrays import Floats, Ints
 from fairsky.model.linear import Matrices
 from fairsky.model.monotone import Model
@@ -30,17 +28,6 @@ def cell_numbers(network: Network, cells: list[Cell]) -> Ints:
     periods = np.array([period for _, period in cells], dtype=np.int64) - network.first_period
     usable = (resources >= 0) & (periods >= 0) & (periods < network.periods)
     return np.where(usable, resources * network.periods + periods, -1)
-
-
-def under(network: Network, capacities: Capacities) -> Network:
-    """The same network under other capacities. It shares all else with the first."""
-    twin = copy.copy(network)
-    twin.scenario, twin.capacity = network.scenario.with_capacities(capacities), network.capacity.copy()
-    for resource, start, end, _, rate in differences(network.scenario.capacities, capacities):
-        if resource in network.resource_index:
-            span = slice(max(start - network.first_period, 0), max(end - network.first_period, 0))
-            twin.capacity[network.resource_index[resource], span] = UNLIMITED if rate is None else min(rate, UNLIMITED)
-    return twin
 
 
 def uncertain_formulation(model: Model, polyhedron: Polyhedron) -> UncertainFormulation:

@@ -1,16 +1,15 @@
 """What a plan is compared with: today's practice, which rations each restricted place alone."""
 
 import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
 from datetime import timedelta
-from functools import cache, partial
-from itertools import count
-from typing import Any, NamedTuple
+from functools import partial
+from typing import Any
 
 from fairsky.domain.audit.rules import overloads
-from fairsky.domain.day.capacity import Rate, Resource
+from fairsky.domain.day.capacity import Capacities, Rate, Resource
 from fairsky.domain.day.flight import Flight
 from fairsky.domain.day.scenario import Delays, Scenario
 from fairsky.domain.day.traffic import passages
@@ -22,14 +21,8 @@ _LONGEST_WAIT = timedelta(days=2)
 
 _PINNED, _EXEMPT, _OTHERS = range(3)
 
-
-class _Claim(NamedTuple):
-    """A flight's place in one queue, and the periods that it needs there if it leaves as soon as it can."""
-
-    group: int
-    due_seconds: float
-    flight: str
-    periods: list[int]
+_Claim = tuple[int, float, str, list[int]]
+"""A flight in one queue: its group, its scheduled timestamp there, its name, and the periods that it would need."""
 
 
 def baselines(plan: Plan, network_rbs: Plan) -> dict[str, Any]:
@@ -78,8 +71,10 @@ def _soonest(plan: Plan, flight: Flight) -> Delays | None:
     if flight.name in plan.cancelled_by:
         return None
     scenario, actual = plan.scenario, plan.promises.actuals.get(flight.name)
-    on_the_ground = filter(None, (plan.settings.program.now, actual and actual.waiting))
-    overdue = soonest_delay(scenario, flight, max(on_the_ground, default=None))
+    on_the_ground = plan.settings.program.now
+    if actual and actual.waiting:
+        on_the_ground = max(actual.waiting, on_the_ground or actual.waiting)
+    overdue = soonest_delay(scenario, flight, on_the_ground)
     return (max(overdue, scenario.least_delay(flight)),) * len(scenario.marks[flight.name])
 
 
@@ -87,40 +82,55 @@ def _queues(unrationed: Plan, pinned: set[str]) -> dict[Resource, list[_Claim]]:
     """The claims on each place that cannot take its flights as they come."""
     scenario, program = unrationed.scenario, unrationed.settings.program
     rationed = program.controlled(scenario) - program.spared(scenario)
-
-    def claim(place: Resource, name: str, periods: list[int]) -> _Claim:
-        group = _PINNED if name in pinned else _OTHERS if name in rationed else _EXEMPT
-        return _Claim(group, _due_seconds(scenario.by_name[name], place), name, periods)
-
+    groups = dict.fromkeys(rationed, _OTHERS) | dict.fromkeys(pinned, _PINNED)
     users = passages(scenario, (place for place, _ in overloads(unrationed)), unrationed.delays)
-    return {place: [claim(place, *each) for each in flights.items()] for place, flights in users.items()}
+    return {
+        place: [
+            (groups.get(name, _EXEMPT), _due_seconds(scenario.by_name[name], place), name, periods)
+            for name, periods in flights.items()
+        ]
+        for place, flights in users.items()
+    }
 
 
 def _due_seconds(flight: Flight, place: Resource) -> float:
     """When a flight is scheduled at a place, as a timestamp."""
-    if place.kind == "arrival":
+    name, kind = place
+    if kind == "arrival":
         return flight.arrival.timestamp()
-    minutes = 0 if place.kind == "departure" else next(at for sector, at in flight.route if sector == place.name)
-    return flight.departure.timestamp() + 60 * minutes
+    return flight.departure.timestamp() + (0 if kind == "departure" else 60 * dict(reversed(flight.route))[name])
+
+
+class _Room(dict[int, float]):
+    """How many more flights a place can take in each period."""
+
+    def __init__(self, capacities: Capacities, place: Resource) -> None:
+        self._capacity = partial(capacities.at, place)
+
+    def __missing__(self, period: int) -> float:
+        capacity = self._capacity(period)
+        return self.setdefault(period, math.inf if capacity is None else capacity)
+
+    def wait_for(self, periods: list[int], longest: int) -> int:
+        """The least wait that finds room in all of some periods, or one more than the `longest`."""
+        for wait in range(longest + 1):
+            for period in periods:
+                if self[period + wait] <= 0:
+                    break
+            else:
+                return wait
+        return longest + 1
 
 
 def _rationed(scenario: Scenario, place: Resource, claims: list[_Claim]) -> dict[str, float]:
     """The periods that each flight waits for this place, where it has to. A wait without end is infinite."""
     longest = _LONGEST_WAIT // timedelta(minutes=scenario.period_minutes)
-    load: Counter[int] = Counter()
-    capacity = cache(partial(scenario.capacities.at, place))
-
-    def fits(periods: list[int], wait: int) -> bool:
-        for period in periods:
-            if (limit := capacity(period + wait)) is not None and load[period + wait] >= limit:
-                return False
-        return True
-
+    room = _Room(scenario.capacities, place)
     waits: dict[str, float] = {}
     for group, _, flight, periods in sorted(claims):
-        wait = 0 if group == _PINNED else next(wait for wait in count() if wait > longest or fits(periods, wait))
+        wait = 0 if group == _PINNED else room.wait_for(periods, longest)
         for period in periods:
-            load[period + wait] += 1
+            room[period + wait] -= 1
         if wait:
             waits[flight] = wait if wait <= longest else math.inf
     return waits

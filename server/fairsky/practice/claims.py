@@ -29,6 +29,9 @@ class Claims:
 
         by_cell = np.argsort(cells)
         self._scheduled, self._flight, self._rank = cells[by_cell], flights[by_cell], ranks[by_cell]
+        self._cell_edges = np.cumsum(np.bincount(cells + 1, minlength=network.capacity.size + 1))
+        self._flight_by_rank = np.empty_like(rank)
+        self._flight_by_rank[rank] = network.flight
         self._reach = network.cancelled
         self._delay = np.full(len(network.takeoff), _NOT_HELD)
         self._last: dict[int, tuple[int, int]] = {}
@@ -61,10 +64,11 @@ class Claims:
     def last(self, cell: int) -> tuple[int, int]:
         """The rank and number of the last flight that holds a full cell, or -1 twice."""
         if cell not in self._last:
-            near = slice(*self._scheduled.searchsorted([cell - self._reach, cell + 1]))
-            flights = self._flight[near]
-            here = self._scheduled[near] + self._delay[flights] == cell
-            self._last[cell] = max(
-                zip(self._rank[near][here].tolist(), flights[here].tolist(), strict=True), default=_NOBODY
-            )
+            near = slice(self._cell_edges[max(cell - self._reach, 0)], self._cell_edges[cell + 1])
+            ranks = self._rank[near][self._scheduled[near] + self._delay[self._flight[near]] == cell]
+            if len(ranks):
+                rank = ranks.item(ranks.argmax())
+                self._last[cell] = rank, self._flight_by_rank.item(rank)
+            else:
+                self._last[cell] = _NOBODY
         return self._last[cell]

@@ -62,6 +62,7 @@ class _Ration:
         self.takeoff, self.landing = network.takeoff.tolist(), network.landing.tolist()
         self.previous, self.slack = network.previous.tolist(), network.slack.tolist()
         self.onward = {inbound: flight for flight, inbound in enumerate(self.previous)}
+        self.may_repeat = network.use_mark.size > 0  # a route may enter a sector again within one period
         self.timing = [network.cancelled] * len(self.least)
         self.taken: dict[int, list[int]] = {}
         self.turn: dict[int, int] = {}
@@ -90,7 +91,8 @@ class _Ration:
                 self._place_again(flights[earlier], soonest, position)
         self.claims.close()
         while gaps:
-            gaps = sum(self._move_up(flight) for flight in flights if self.timing[self.landing[flight]]) > 0
+            flights = [flight for flight in flights if self.timing[self.landing[flight]]]
+            gaps = sum(map(self._move_up, flights)) > 0
 
     def _ready(self, flight: int) -> int:
         """The least ground delay that a flight's window and aircraft allow, which is `cancelled` if they allow none."""
@@ -149,18 +151,31 @@ class _Ration:
 
     def _move_up(self, flight: int) -> bool:
         """Give a flight the least ground delay that fits as things stand, if that is less than it has."""
-        first = self.takeoff[flight]
-        room, own = self.room, self.taken.get(flight, [])
-        for ground in range(self._ready(flight), min(self.timing[first], self.ceiling[flight] + 1)):
+        own = self.taken.get(flight, [])
+        latest = min(self.timing[self.takeoff[flight]] - 1, self.ceiling[flight])
+        for ground in self._unblocked(flight, range(self._ready(flight), latest + 1), own):
             delays = self._waiting(flight, ground)
             cells = self._cells(flight, delays)
-            if all(cell in own for cell in cells if room[cell] <= 0):
-                self._release(flight)
-                if self._fits(cells):
-                    self._fly(flight, delays, cells)
-                    return True
-                self._take(flight, own)
+            self._release(flight)
+            if self._fits(cells):
+                self._fly(flight, delays, cells)
+                return True
+            self._take(flight, own)
         return False
+
+    def _unblocked(self, flight: int, grounds: range, own: list[int]) -> Iterator[int]:
+        """The ground delays with which a flight would meet no full cell but its `own`."""
+        room, scheduled = self.room, self.claims.cells(flight, 0)
+        for ground in grounds:
+            if ground >= self.floor[flight]:
+                cells, shift = scheduled, ground
+            else:
+                cells, shift = self._cells(flight, self._waiting(flight, ground)), 0
+            for cell in cells:
+                if room[cell + shift] <= 0 and cell + shift not in own:
+                    break
+            else:
+                yield ground
 
     def _waiting(self, flight: int, ground: int) -> list[int]:
         """The earliest trajectory with so much ground delay."""
@@ -191,10 +206,12 @@ class _Ration:
         ]
 
     def _fits(self, cells: list[int]) -> bool:
-        if cells and min(map(self.room.__getitem__, cells)) <= 0:
-            return False
-        twice = self.network.use_mark.size and len(set(cells)) < len(cells)  # a route may enter a sector again
-        return not twice or all(self.room[cell] >= cells.count(cell) for cell in cells)
+        room = self.room
+        for cell in cells:
+            if room[cell] <= 0:
+                return False
+        twice = self.may_repeat and len(set(cells)) < len(cells)
+        return not twice or all(room[cell] >= cells.count(cell) for cell in cells)
 
     def _fly(self, flight: int, delays: list[int], cells: list[int]) -> None:
         self.timing[self.takeoff[flight] : self.landing[flight] + 1] = delays
@@ -222,7 +239,7 @@ def _held(floor: list[int], mark: int, delay: int) -> list[int]:
 
 def _ranks(network: Network, times: Floats) -> Ints:
     """Each mark's place when all are sorted by `times`, then by their flights' scheduled arrivals and names."""
-    by_name = np.argsort(np.argsort([flight.name for flight in network.scenario.flights]))
+    by_name = np.argsort([network.index[name] for name in sorted(network.index)])
     order = np.lexsort((by_name[network.flight], network.minutes[network.landing][network.flight], times))
     rank = np.empty_like(order)
     rank[order] = np.arange(len(order))

@@ -14,8 +14,7 @@ from fairsky.domain.day.weather import Weather
 from fairsky.domain.plan.plan import Plan
 from fairsky.domain.plan.situation import Situation
 from fairsky.domain.results.result import Result, Status
-from fairsky.model.network import UNLIMITED, Network
-from fairsky.model.uncertain import under
+from fairsky.model.network import UNLIMITED, Network, under
 from fairsky.model.window import Window
 from fairsky.plugins.forecast import Forecast
 from fairsky.plugins.terms import fairness_terms

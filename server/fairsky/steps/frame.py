@@ -18,9 +18,8 @@ from fairsky.domain.errors import InputWarning, a_few
 from fairsky.domain.plan.plan import held_slots
 from fairsky.domain.plan.situation import Situation
 from fairsky.model.arrays import Flags, Ints
-from fairsky.model.network import UNLIMITED, Network
+from fairsky.model.network import UNLIMITED, Network, under
 from fairsky.model.precedence import NO_PRECEDENCES, Precedences
-from fairsky.model.uncertain import under
 from fairsky.model.window import Window, tightened
 from fairsky.practice.rbs import ration_by_schedule
 from fairsky.practice.reserve import kept_slots, pop_ups

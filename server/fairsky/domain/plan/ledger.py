@@ -3,7 +3,8 @@
 from collections import Counter, defaultdict
 from collections.abc import Container, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from functools import cache, cached_property
+from datetime import datetime, timedelta
+from functools import cache, cached_property, lru_cache
 from itertools import count
 from operator import attrgetter
 from string import ascii_uppercase
@@ -103,13 +104,16 @@ class Ledger:
                 vacant[slot.airport, slot.period].append(slots[slot.name])
         for flight in sorted(map(scenario.by_name.__getitem__, places), key=attrgetter(side, "name")):
             waiting[places[flight.name]].append(flight)
-        dealt: dict[tuple[str, int], int] = defaultdict(int)
-        for slot in slots.values():
-            dealt[slot.airport, slot.period] += 1
+        dealt = Counter([(slot.airport, slot.period) for slot in slots.values()] if vacant else ())
 
         for place in dict.fromkeys([*waiting, *vacant]):
             airport, period = place
             cell = Resource(airport, side), period
+            fresh = fresh_names(scenario, cell, slots)
+            if place not in vacant:
+                for flight, name in zip(waiting[place], fresh, strict=False):
+                    slots[name] = Slot(name, airport, period, flight.airline, flight.name)
+                continue
             capacity = scenario.capacities.at(*cell)
             if capacity is None and side == "departure":
                 capacity = 0  # it is no longer limited, so it has no slots
@@ -121,7 +125,6 @@ class Ledger:
                     slots[own.name] = own._replace(flight=flight.name)
                 else:
                     strangers.append(flight)
-            fresh = fresh_names(scenario, cell, slots)
             for flight in strangers:
                 if unused and capacity is not None and dealt[place] >= capacity:
                     name = unused.pop(0).name
@@ -148,9 +151,16 @@ def _places(scenario: Scenario, delays: Mapping[str, Delays | None], side: Side)
 
 def fresh_names(scenario: Scenario, cell: Cell, taken: Container[str]) -> Iterator[str]:
     """The slot names of a cell that are not `taken`: airport, D for a take-off, day, hour and minute, then letters."""
-    (airport, side), time = cell[0], scenario.time(cell[1])
-    stem = f"{airport}.{'D' if side == 'departure' else ''}{time.day:02}{time.hour:02}{time.minute:02}"
-    return (name for index in count() if (name := stem + slot_letters(index)) not in taken)
+    (airport, side), period = cell
+    stem = airport + (".D" if side == "departure" else ".") + _stamp(scenario.start, period * scenario.period_minutes)
+    for index in count():
+        if (name := stem + slot_letters(index)) not in taken:
+            yield name
+
+
+@lru_cache(maxsize=4096)
+def _stamp(start: datetime, minutes: int) -> str:
+    return f"{start + timedelta(minutes=minutes):%d%H%M}"
 
 
 @cache

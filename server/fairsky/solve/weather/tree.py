@@ -12,9 +12,8 @@ from fairsky.domain.results.result import checked_bound
 from fairsky.model.arrays import Floats, Ints
 from fairsky.model.linear import Matrices
 from fairsky.model.monotone import Model
-from fairsky.model.network import Network
+from fairsky.model.network import Network, under
 from fairsky.model.tree import TreeModel
-from fairsky.model.uncertain import under
 from fairsky.model.window import Window
 from fairsky.solve.clock import Clock
 from fairsky.solve.engine import solve
