@@ -18,6 +18,13 @@ from fairsky.cli import fairsky
 PAGE = Path(__file__).parents[2] / "docs/api.md"
 MARKER = "<!-- All below is written by `python -m tests.docs.public_api`. -->"
 MODULES = ["fairsky", "fairsky.plugins", "fairsky.testing", "fairsky_client"]
+INTERNAL = {
+    "Flow": {"among"},
+    "Network": {"flags", "minutes", "names", "period_costs", "use_flight", "use_mark", "use_resource"},
+    "Program": {"covers", "from_dict", "on_day", "respelled", "to_dict"},
+    "Scenario": {"by_flow", "flows_of", "metered"},
+}
+"""What the package's own rooms share through a public class, and no release promises."""
 
 
 def is_ours(value):
@@ -68,8 +75,8 @@ def class_rows(path, kind, seen):
     members = [field.name for field in dataclasses.fields(kind)] if dataclasses.is_dataclass(kind) else []
     members += arguments(kind.__init__) if is_ours(kind.__init__) else getattr(kind, "_fields", [])
     members += assigned(kind.__init__) if is_ours(kind.__init__) and not dataclasses.is_dataclass(kind) else []
-    methods = []
-    for name in sorted({name for base in bases for name in base if name[0] != "_"}):
+    methods, internal = [], INTERNAL.get(kind.__name__, set())
+    for name in sorted({name for base in bases for name in base if name[0] != "_"} - internal):
         value = getattr(kind, name)
         function = inspect.unwrap(getattr(value, "__func__", value))
         if inspect.isfunction(function) and id(function) not in seen:
@@ -77,7 +84,7 @@ def class_rows(path, kind, seen):
             methods.append((f"{path}.{name}", arguments(value), summary(value.__doc__)))
         else:
             members.append(name)
-    yield path, list(dict.fromkeys(members)), summary(kind.__doc__)
+    yield path, [name for name in dict.fromkeys(members) if name not in internal], summary(kind.__doc__)
     yield from methods
 
 

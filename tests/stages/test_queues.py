@@ -76,7 +76,7 @@ def test_compression_fills_what_was_given_up_and_keeps_the_order_that_was_paid_f
 
 def test_a_reason_is_what_stops_a_flight_one_period_earlier():
     after = fairsky.apply_changes(queue("A1 B1 C1"), [Change("B1", "cancel")]).plan
-    assert reason(after, after.scenario.by_name["C1"]).startswith("an earlier slot is open")
+    assert reason(after, after.scenario.by_name["C1"]).endswith("one is open now")
 
 
 @pytest.mark.parametrize(("limit", "stop"), [("BOS:departure", "00:35"), ("ORD:arrival", "01:05")])

@@ -222,7 +222,7 @@ def test_no_deal_scores_above_a_bound_that_is_proven_before_any_is_found(large):
 
 def dearest_deal(market, best):
     """A deal with the highest score and a high cost."""
-    formulation = solver.TradeProgram(best.round, best.round.book.whole)
+    formulation = solver.PresolvedTrades(best.round, best.round.book.whole)
     matrices = formulation.costing(0.0, least=market.highest - TOLERANCE)
     return formulation.decode(solve_highs(replace(matrices, cost=-matrices.cost)))
 
@@ -262,8 +262,7 @@ def lazy_search(matrices, clock, start, watch, parameters):
 def test_a_round_ends_with_the_best_deal_and_reports_no_false_bound_on_its_way(size, monkeypatch):
     monkeypatch.setattr(solver, "search", search if size == "crowded" else lazy_search)
     tune(monkeypatch, solver, small=10**9 if size == "small" else 0)
-    monkeypatch.setattr(clearing, "_CROWDED", 0 if size == "crowded" else 10**9)
-    monkeypatch.setattr(clearing, "_PATIENCE", 1)
+    tune(monkeypatch, clearing, crowded=0 if size == "crowded" else 10**9, patience=1)
     for market in map(Market, seeds(8)):
         reports = []
         result = market.trade(gap=0, progress=reports.append)

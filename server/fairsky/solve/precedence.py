@@ -21,7 +21,7 @@ class _Relay(Incumbent):
     def __init__(self, best: Incumbent, window: Window, share: float) -> None:
         problem = replace(best.problem, window=window, precedences=NO_PRECEDENCES)
         super().__init__(problem, best.clock.part(share * best.clock.remaining), best.gap)
-        self._best = best
+        self._best, self.enough = best, best.enough
         self.offer(best.timing)
 
     def offer(self, timing: Ints | None) -> bool:

@@ -21,8 +21,8 @@ from fairsky.solve.clock import Clock, OnProgress, ShouldStop
 from fairsky.stages.plan import plan
 from fairsky.stages.rbs import rbs
 
-FAIRNESS = {"reversal": 2.0}
-"""By default a flight passes another only where that saves about ten minutes of delay, or more."""
+FAIRNESS = {"reversal": 10.0}
+"""By default a flight passes another only where that saves about 45 minutes of delay, or more."""
 
 _LEAST_MAX_DELAY_MINUTES = 360
 _SPARE_DELAY_MINUTES = 180

@@ -40,8 +40,7 @@ def test_cores_lose_nothing(monkeypatch, objective):
 
 def test_a_crowded_book_ends_in_the_same_proof_given_time(monkeypatch):
     direct = trade(*busy_day())
-    monkeypatch.setattr(clearing, "_CROWDED", 0)
-    monkeypatch.setattr(clearing, "_PATIENCE", 2)
+    tune(monkeypatch, clearing, crowded=0, patience=2)
     assert outcome(trade(*busy_day())) == outcome(direct)
 
 

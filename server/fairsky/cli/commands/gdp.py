@@ -19,7 +19,7 @@ _SECONDS_FOR_EACH_RATE = 16.0
 _WRITING_SECONDS, _WRITING_SECONDS_PER_FLIGHT = 0.5, 1.3e-4
 """Kept back from the time limit for each rate, to write its folders and its report."""
 _RATES = re.compile(r"\d{1,9}(/\d{1,9})*")
-_FAIRNESS = replace(declared.FAIRNESS, help="Weigh a metric at the airport; may be repeated.  [default: reversal=2]")
+_FAIRNESS = replace(declared.FAIRNESS, help="Weigh a metric at the airport; may be repeated.  [default: reversal=10]")
 
 
 def _choices(_: click.Context, __: click.Parameter, text: str) -> list[tuple[int, ...]]:

@@ -41,7 +41,7 @@ def reason(plan: Plan, flight: Flight) -> str:
     if any(plan.settings.fairness.values()):
         return "order kept for fairness"
     return (
-        "an earlier slot is open: none was free when the flight was placed"
+        "no earlier slot was free when the flight was placed; one is open now"
         if delays
         else "cancelling costs less than the delay"
     )

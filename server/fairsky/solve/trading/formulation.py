@@ -1,4 +1,4 @@
-"""The integer program of a round of trading."""
+"""The formulation of a round of trading."""
 
 import math
 from dataclasses import dataclass, replace
@@ -98,7 +98,7 @@ class TradeModel(Model):
         self.require(self.within(marks, delays) == self.within(marks + 1, delays), "tied")
 
 
-class TradeProgram:
+class PresolvedTrades:
     """A part's model after presolve, under either of its two objectives."""
 
     def __init__(self, round_: Round, part: Part) -> None:

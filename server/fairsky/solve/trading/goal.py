@@ -71,17 +71,17 @@ class Goal:
         """The highest score up to `bound` that some set of trades could have."""
         return float(math.floor(bound / self.step + 1e-4) * self.step) if self.step and math.isfinite(bound) else bound
 
-    def formulate(self, program: LinearProgram, executed: Expr) -> Expr:
+    def formulate(self, formulation: LinearProgram, executed: Expr) -> Expr:
         """The score as an expression, given one that is 1 for each executed offer."""
         counts = executed.sum_by(self._airline, self._airlines)
         if self._equal:
-            program.require(counts[1:] == counts[:-1], "equal")
-            program.require(counts[0] == program.variables("each", upper=len(executed), integer=True), "each")
+            formulation.require(counts[1:] == counts[:-1], "equal")
+            formulation.require(counts[0] == formulation.variables("each", upper=len(executed), integer=True), "each")
         if not self._weight:
             return (executed * self._worth).sum()
-        trades = program.variables("trades", self._airlines, upper=len(executed), integer=True)
-        distance = program.variables("deviation", self._airlines, upper=len(executed))
-        program.require(trades == counts, "trades")
+        trades = formulation.variables("trades", self._airlines, upper=len(executed), integer=True)
+        distance = formulation.variables("deviation", self._airlines, upper=len(executed))
+        formulation.require(trades == counts, "trades")
         for sign in 1, -1:
-            program.require(sign * (trades - trades.sum() / self._airlines) <= distance, "deviation")
+            formulation.require(sign * (trades - trades.sum() / self._airlines) <= distance, "deviation")
         return trades.sum() - self._weight * distance.sum()

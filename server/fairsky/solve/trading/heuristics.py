@@ -8,7 +8,7 @@ from fairsky.model.arrays import Floats
 from fairsky.solve.clock import Clock
 from fairsky.solve.trading.best import Best
 from fairsky.solve.trading.book import Book, Deal, Part
-from fairsky.solve.trading.formulation import TradeProgram
+from fairsky.solve.trading.formulation import PresolvedTrades
 from fairsky.solve.trading.relaxation import estimate
 from fairsky.solve.trading.solver import Solver
 
@@ -54,7 +54,7 @@ def bound_roughly(best: Best, clock: Clock) -> None:
     """Prove a bound on the score from rough prices for the whole book."""
     if clock.expired:
         return
-    formulation = TradeProgram(best.round, best.round.book.whole)
+    formulation = PresolvedTrades(best.round, best.round.book.whole)
     if rough := estimate(formulation.scoring(), clock, PARAMETERS.iterations):
         best.prove(-rough.bound)
 
@@ -66,7 +66,7 @@ def shortlist(best: Best, clock: Clock) -> Part:
     """
     part = best.round.book.whole._replace(holding=False)
     while not clock.expired:
-        formulation = TradeProgram(best.round, part)
+        formulation = PresolvedTrades(best.round, part)
         if not (rough := estimate(formulation.scoring(), clock, PARAMETERS.iterations)):
             break
         shares = np.where(part.offers, formulation.executed(rough.solution), -1.0)

@@ -11,7 +11,7 @@ from fairsky.solve.clock import Clock
 from fairsky.solve.scip import Answer
 from fairsky.solve.trading.best import Best
 from fairsky.solve.trading.book import Part
-from fairsky.solve.trading.formulation import TradeProgram
+from fairsky.solve.trading.formulation import PresolvedTrades
 from fairsky.solve.trading.goal import TOLERANCE
 from fairsky.solve.trading.relaxation import Relaxation, relax, search
 
@@ -62,7 +62,7 @@ class Solver:
     def __init__(self, best: Best, part: Part) -> None:
         book = best.round.book
         self._best, self._whole = best, part is book.whole
-        self._formulation = TradeProgram(best.round, part)
+        self._formulation = PresolvedTrades(best.round, part)
         self._small = self._formulation.width <= PARAMETERS.small
         self._unit = book.unit_cost
         self._reward = PARAMETERS.reward * self._unit
