@@ -55,6 +55,9 @@ def deliver(result: "Result", out: Path) -> None:
     if moved := result.details.get("moved"):
         counts = [f"{count:,} {change}" for change, count in moved.items() if count and change != "flights"]
         click.echo(f"Flights changed: {', '.join(counts) or 'none'}")
+    if past := result.sheets.get("past_overloads"):
+        periods = "1 period" if len(past.rows) == 1 else f"{len(past.rows):,} periods"
+        click.echo(f"What has already flown was over capacity in {periods}; see {out / 'past_overloads.csv'}")
     if overloads := result.sheets.get("overloads"):
         for name, kind, time, capacity, excess, _ in overloads.rows[:_SHOWN]:
             when = f"{clocks.shown_at(time, name):%Y-%m-%d %H:%M %Z}".replace(" UTC", "Z")

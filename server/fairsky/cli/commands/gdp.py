@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 _SECONDS_FOR_EACH_RATE = 16.0
 _WRITING_SECONDS, _WRITING_SECONDS_PER_FLIGHT = 0.5, 1.3e-4
 """Kept back from the time limit for each rate, to write its folders and its report."""
+_IDLE_GAP = 0.999
+"""A gap as wide as this proves nothing."""
 _RATES = re.compile(r"\d{1,9}(/\d{1,9})*")
 _FAIRNESS = replace(declared.FAIRNESS, help="Weigh a metric at the airport; may be repeated.  [default: reversal=10]")
 
@@ -104,8 +106,7 @@ def _tell(program: "GroundDelayProgram") -> None:
         f"{affected.longest:,} at most. Knock-on: {later.minutes:,} minutes on {later.delayed:,} later legs."
     )
     console.compare(result.summary(), program.scenario.period_minutes)
-    proof = (
-        "" if result.gap is None or result.gap >= 1 else f", proven within {console.percent(result.gap)} of the best"
-    )
+    proven = result.gap is not None and result.gap < _IDLE_GAP
+    proof = f", proven within {console.percent(result.gap)} of the best" if proven else ""
     hint = "; a longer --time-limit may improve it" if result.status == "time-limit" else ""
     click.echo(f"  {result.status}: objective {console.number(result.objective)}{proof}{hint}")

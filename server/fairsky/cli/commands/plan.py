@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 @scheduler.workers
 def command(scenario: Path, out: Path, time_limit: float, **choices: Any) -> None:
     """Plan a day at the least cost, or fairly, with a proven bound."""
+    from fairsky.cli import oversights
     from fairsky.files.folder import check_output
 
     kind = {name: choices.pop(name) for name in ("weather", "extra_cost", "restarts", "scheduler", "workers")}
@@ -38,6 +39,7 @@ def command(scenario: Path, out: Path, time_limit: float, **choices: Any) -> Non
     day, choices = restrictions.restricted(fairsky.load(scenario), choices)
     with _stage(day, **kind) as stage, console.solving(time_limit, len(day.flights)) as control:
         result = stage(**choices, **control)
+    oversights.tell_rushes(result.plan)
     practice.deliver(result, out)
 
 

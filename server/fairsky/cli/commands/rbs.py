@@ -16,6 +16,9 @@ from fairsky.options import declared
 @options.takes(*declared.RBS)
 def command(scenario: Path, out: Path, **choices: Any) -> None:
     """Ration capacity by schedule, the stand-in for today's practice."""
+    from fairsky.cli import oversights
 
     day, choices = restrictions.restricted(fairsky.load(scenario), choices)
-    practice.deliver(fairsky.rbs(day, **choices), out)
+    result = fairsky.rbs(day, **choices)
+    oversights.tell_rushes(result.plan)
+    practice.deliver(result, out)

@@ -21,19 +21,17 @@ def command(
     scenario: Path, plan_file: Path, previous: Path | None, out: Path, time_limit: float, **choices: Any
 ) -> None:
     """Revise the plan in force for the new situation in SCENARIO."""
+    from fairsky.cli import oversights
     from fairsky.files.folder import check_output
 
     check_output(out)
-    day = fairsky.load(scenario)
+    given, cuts = fairsky.load(scenario), choices["cuts"]
     plan = fairsky.load_plan(plan_file, fairsky.load(previous) if previous else None, check=False)
-    day, choices = restrictions.restricted(day, choices, plan)
+    day, choices = restrictions.restricted(given, choices, plan)
     if choices["weather"]:
         choices["weather"] = fairsky.load_weather(choices["weather"], day)
     with console.solving(time_limit, len(day.flights)) as control:
         result = fairsky.revise(plan, day, **choices, **control)
-    before, after = plan.known_scenario.capacities, result.plan.known_scenario.capacities
-    lowest = after.lowest(before)
-    if eased := [str(resource) for resource, rates in lowest.rates.items() if rates != after.rates.get(resource)]:
-        named = ", ".join(eased[:5]) + (f" and {len(eased) - 5} more" if len(eased) > 5 else "")
-        click.echo(f"Capacity is higher than the plan in force assumed at {named}. To keep a cut, give it again.")
+    oversights.tell_lifted(plan, result.plan, given, cuts, choices["now"])
+    oversights.tell_rushes(result.plan)
     practice.deliver(result, out)

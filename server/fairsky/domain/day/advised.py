@@ -53,11 +53,15 @@ def still_applied(scenario: Scenario, advisories: Sequence[Advisory], made: Scen
     """The airports of some advisories at which a scenario has the limits of the one that was `made` under them."""
 
     def limits(day: Scenario, advisory: Advisory) -> list[tuple[Rate, ...] | None]:
-        resources = Resource(advisory.airport, "arrival"), Resource(_flow_name(advisory), "departure")
-        return [day.capacities.rates.get(resource) for resource in resources]
+        return [day.capacities.rates.get(resource) for resource in limited_by(advisory)]
 
     differing = {advisory.airport for advisory in advisories if limits(scenario, advisory) != limits(made, advisory)}
     return {advisory.airport for advisory in advisories} - differing
+
+
+def limited_by(advisory: Advisory) -> tuple[Resource, ...]:
+    """The resources that an advisory may limit."""
+    return Resource(advisory.airport, "arrival"), Resource(_flow_name(advisory), "departure")
 
 
 def _stopped_flow(advisory: Advisory, scenario: Scenario) -> Flow | None:

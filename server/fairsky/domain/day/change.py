@@ -1,14 +1,15 @@
 """What an airline reports about a flight."""
 
 import copy
-from collections.abc import Iterator, Mapping
+import warnings
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from typing import Literal, get_args
 
 from fairsky.domain.day.flight import Flight
 from fairsky.domain.day.scenario import Scenario
-from fairsky.domain.errors import Fault, InputError, suggestion
+from fairsky.domain.errors import Fault, InputError, InputWarning, a_few, suggestion
 from fairsky.domain.frozen import FrozenDict
 
 Action = Literal["cancel", "cancel-leg", "earliest", "departed", "landed", "waiting", "reinstate"]
@@ -18,6 +19,8 @@ TIMED: tuple[Action, ...] = ("earliest", *ACTUAL)
 """The actions that need a time."""
 _FARTHEST = timedelta(days=1)
 """An actual time farther than this from the schedule belongs to another day's flight."""
+_EARLIEST = timedelta(hours=2)
+"""Hardly any flight is further ahead of its schedule."""
 
 
 class OwnershipError(InputError):
@@ -48,7 +51,7 @@ class Change:
 
     def faults(self, scenario: Scenario) -> Iterator[Fault]:
         """What is wrong with this change under any plan of the scenario."""
-        if self.flight not in scenario.by_name:
+        if not (flight := scenario.by_name.get(self.flight)):
             yield self.fault(unknown_flight(scenario, self.flight))
         if self.action not in get_args(Action):
             yield self.fault(f"must be one of {', '.join(get_args(Action))}, not {self.action!r}", "action")
@@ -56,10 +59,21 @@ class Change:
             yield self.fault(f"the {self.action} time of {self.flight} is missing", "time")
         elif self.time is not None and self.time.tzinfo is None:
             yield self.fault("needs a time zone", "time")
-        elif self.time and self.action in ACTUAL and (flight := scenario.by_name.get(self.flight)):
-            due = flight.arrival if self.action == "landed" else flight.departure
-            if abs(self.time - due) > _FARTHEST:
-                yield self.fault(f"is more than a day from the schedule of {self.flight}; check the date", "time")
+        elif flight and self.time and self.action in ACTUAL and abs(self.time - self.due(flight)) > _FARTHEST:
+            yield self.fault(f"is more than a day from the schedule of {self.flight}; check the date", "time")
+
+    def due(self, flight: Flight) -> datetime:
+        """The scheduled time that this change's own stands against."""
+        return flight.arrival if self.action in ("landed", "earliest") else flight.departure
+
+
+def warn_of_early(changes: Iterable[Change], scenario: Scenario) -> None:
+    """Warn of times so far ahead of the schedule that they are likely to be by another clock, or of another day."""
+    early = [each for each in changes if each.time and each.due(scenario.by_name[each.flight]) - each.time > _EARLIEST]
+    if early:
+        named = a_few(list(dict.fromkeys(each.flight for each in early)))
+        cause = f"is more than {_EARLIEST.seconds // 3600} hours before the schedule, for {named}"
+        warnings.warn(str(early[0].fault(f"{cause}; check the date and the zone", "time")), InputWarning, stacklevel=3)
 
 
 def unknown_flight(scenario: Scenario, name: str) -> str:

@@ -10,6 +10,7 @@ from fairsky.domain.day.scenario import Scenario
 
 _CLOCK = re.compile(r"([01]?\d|2[0-3]|24(?=:00)):([0-5]\d)(Z?)")
 _DASHED = re.compile(r"(.*?\d:\d\dZ?) ?[-\N{EN DASH}] ?(.+)")
+_FOUR_DIGITS = re.compile(r"(\d\d)(\d\d)(Z?) ?[-\N{EN DASH}] ?(\d\d)(\d\d)(Z?)")
 _DURATION = re.compile(r"(?:(\d{1,5}(?:\.\d+)?)h)?(?:(\d{1,7})m)?")
 _DAY = timedelta(days=1)
 
@@ -19,7 +20,13 @@ _Place = Callable[[datetime], datetime]
 
 
 def split_hours(text: str) -> tuple[str, str]:
-    """The start and the end in `START/END` or `START-END`. The end is blank if there is none."""
+    """The start and the end in `START/END` or `START-END`. The end is blank if there is none.
+
+    In the form of an advisory, `1400-2100Z`, one Z stands for both.
+    """
+    if digits := _FOUR_DIGITS.fullmatch(text):
+        zone = digits[3] or digits[6]
+        return f"{digits[1]}:{digits[2]}{zone}", f"{digits[4]}:{digits[5]}{zone}"
     if "/" not in text and (dashed := _DASHED.fullmatch(text)):
         return dashed[1], dashed[2]
     start, _, end = text.partition("/")

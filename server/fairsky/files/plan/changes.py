@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import get_args
 
 from fairsky.domain.day.airports import zone_of
-from fairsky.domain.day.change import TIMED, Action, Change
+from fairsky.domain.day.change import TIMED, Action, Change, warn_of_early
 from fairsky.domain.day.places import named_zone
 from fairsky.domain.day.scenario import Scenario
 from fairsky.domain.errors import InputError
@@ -32,6 +32,7 @@ def load_changes(path: str | Path, scenario: Scenario, *, zone: str = "UTC") -> 
     table, changes = parse_changes(Path(path), scenario.start, zone, ends)
     table.faults += [fault for each in changes for fault in each.faults(scenario)]
     table.finish()
+    warn_of_early(changes, scenario)
     return changes
 
 
