@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
 from importlib.resources import files
+from itertools import accumulate, chain, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -112,4 +113,6 @@ def _world() -> tuple[dict[str, Any], list[Floats]]:
     """The layers of the TopoJSON file, and the arcs that they are made of, in degrees."""
     world = json.loads(gzip.decompress(files(__package__).joinpath("assets/world/world_50m.json.gz").read_bytes()))
     scale, shift = (np.array(world["transform"][part]) for part in ("scale", "translate"))
-    return world["objects"], [np.cumsum(arc, axis=0) * scale + shift for arc in world["arcs"]]
+    steps = np.fromiter(chain.from_iterable(chain.from_iterable(world["arcs"])), dtype=np.int64).reshape(-1, 2)
+    edges = pairwise(accumulate(map(len, world["arcs"]), initial=0))
+    return world["objects"], [steps[first:end].cumsum(axis=0) * scale + shift for first, end in edges]

@@ -24,31 +24,36 @@ def practice_section(view: PlanView, focus: Focus, local: Plan, network: Plan, a
     plan, scope = view.plan, view.plan.settings.scope
     plans = {LOCAL: local, NETWORK: network, THIS: plan}
     flights = own(plan.scenario.flights, airline)
-    flown = [flight for flight in flights if all(each.delays[flight.name] for each in plans.values())]
+    cancelled = {name for each in plans.values() for name, delays in each.delays.items() if not delays}
+    flown = [flight for flight in flights if flight.name not in cancelled]
     names = {flight.name for flight in focus.affected}
     affected, elsewhere = [f for f in flown if f.name in names], [f for f in flown if f.name not in names]
     places = "all airports" if scope.airports is None else _few(scope.airports)
     all_airlines = "" if airline is None else ", all airlines"
     common = "" if len(flown) == len(flights) else f", on the {counted(len(flown), 'flight')} that all three fly"
-    measures: dict[str, Callable[[Plan], int]] = {
-        f"Minutes of delay{common}": lambda each: Burden.of(each, flown).minutes,
-        "Average for an affected flight": lambda each: round(Burden.of(each, affected).average),
-        "Longest delay": lambda each: Burden.of(each, flown).longest,
-        "Flights delayed": lambda each: Burden.of(each, flown).delayed,
-        "Flights cancelled": lambda each: Burden.of(each, flights).cancelled,
-        f"Reversals at {places}{all_airlines}": lambda each: disorder(landings(each, scope))[0],
-        f"Flights over a capacity{all_airlines}": lambda each: sum(overloads(each).values()),
+    on_flown, on_affected, on_elsewhere, on_all = (
+        {label: Burden.of(each, part) for label, each in plans.items()}
+        for part in (flown, affected, elsewhere, flights)
+    )
+    measures: dict[str, Callable[[str], int]] = {
+        f"Minutes of delay{common}": lambda each: on_flown[each].minutes,
+        "Average for an affected flight": lambda each: round(on_affected[each].average),
+        "Longest delay": lambda each: on_flown[each].longest,
+        "Flights delayed": lambda each: on_flown[each].delayed,
+        "Flights cancelled": lambda each: on_all[each].cancelled,
+        f"Reversals at {places}{all_airlines}": lambda each: disorder(landings(plans[each], scope))[0],
+        f"Flights over a capacity{all_airlines}": lambda each: sum(overloads(plans[each]).values()),
     }
-    rows = [[label, *map(measure, plans.values())] for label, measure in measures.items()]
+    rows = [[label, *map(measure, plans)] for label, measure in measures.items()]
     series = [
-        (label, colour, [Burden.of(each, part).minutes for part in (affected, elsewhere)])
-        for (label, each), colour in zip(plans.items(), (GREY, SLATE, BLUE), strict=True)
+        (label, colour, [on_affected[label].minutes, on_elsewhere[label].minutes])
+        for label, colour in zip(plans, (GREY, SLATE, BLUE), strict=True)
     ]
     chart = bars(f"Minutes of delay{common}", ["Affected flights", "Elsewhere"], series, ",", thickness=22)
     everyone = [flight.name for flight in flights]
     verdicts = [
-        _verdict(both_fly(plan, other, everyone), Burden.of(plan, flights), Burden.of(other, flights), label)
-        for label, other in ((LOCAL, local), ("network RBS", network))
+        _verdict(both_fly(plan, plans[label], everyone), on_all[THIS], on_all[label], words)
+        for label, words in ((LOCAL, LOCAL), (NETWORK, "network RBS"))
     ]
     lead = f"The plan has {verdicts[0]}. It has {verdicts[1]}."
     if all(each.delays == plan.delays for each in plans.values()):

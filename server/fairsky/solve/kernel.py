@@ -8,6 +8,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -34,8 +35,10 @@ class _OptionalCache(FunctionCache):  # type: ignore[misc]
     """A cache only saves time, so a full disk, or a file that it cut short, must not end a solve."""
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
+        """Numba's own method first imports all that it can compile, which takes far longer than the loading."""
+        rtsys.initialize(target_context)  # the only part of that which compiled code can refer to
         with suppress(*_CACHE_FAULTS):
-            return super().load_overload(sig, target_context)
+            return self._load_overload(sig, target_context)
         return None
 
     def save_overload(self, sig: Any, data: Any) -> None:

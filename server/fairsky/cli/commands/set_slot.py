@@ -8,7 +8,6 @@ import click
 
 import fairsky
 from fairsky.cli import clocks, options, practice, values
-from fairsky.domain.day.change import unknown_flight
 from fairsky.domain.errors import Fault, InputError
 from fairsky.options import declared
 
@@ -20,6 +19,8 @@ from fairsky.options import declared
 @options.takes(*declared.SET_SLOT)
 def command(scenario: Path, plan_file: Path, flight: str, time: datetime, out: Path, **choices: Any) -> None:
     """Land a flight at a time chosen by hand, and freeze it there. Local times are those of its destination."""
+    from fairsky.domain.day.change import unknown_flight
+
     plan = practice.plan_in_force(scenario, plan_file, out)
     if flight not in plan.scenario.by_name:
         raise InputError(Fault(unknown_flight(plan.scenario, flight), field="flight"))

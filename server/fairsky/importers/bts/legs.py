@@ -46,7 +46,7 @@ def scheduled_leg(record: Record, day: date) -> Leg:
     departures = _instants(record.origin, day, leaves)
     likely = airspace.likely_minutes(record.origin, record.destination)
     options = [(departures[0], departures[0] + stated)] if stated else []
-    if lands is not None:
+    if lands is not None and not (stated and departures[0] + stated in _instants(record.destination, day, lands)):
         arrivals = [at for days in (-1, 0, 1, 2) for at in _instants(record.destination, day, lands + days * _DAY)]
         clocked = [(departure, arrival) for departure in departures for arrival in arrivals]
         options = [pair for pair in clocked if pair[1] - pair[0] == stated] or clocked + options
