@@ -19,7 +19,7 @@ from fairsky.cli.console import percent
 _NEWS = [
     ("ATL arrivals at 60% for 3 h", "ATL:arrival=60%@20:00/3h"),
     ("ORD arrivals cut by a further 20%", "ORD:arrival=80%@20:00/3h"),
-    ("DEN restriction lifted", "DEN:arrival=20@17:15/21:00"),
+    ("DEN restriction lifted", "DEN:arrival=80/h@17:15/21:00"),
 ]
 _NOW = timedelta(hours=17)
 

@@ -1,7 +1,7 @@
 """Which flights use which capacity, while a plan is being changed."""
 
 import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Mapping
 from functools import cached_property
 
@@ -16,9 +16,8 @@ class Usage:
 
     def __init__(self, plan: Plan) -> None:
         self._plan, self._scenario = plan, plan.scenario
-        self._added: Counter[Cell] = Counter()
         self._taken: dict[str, list[Cell]] = {}
-        self._capacities: dict[Cell, float] = {}
+        self._room: dict[Cell, float] = {}
         self._routes: dict[tuple[str, Delays | None], list[Cell]] = {}
         self._users: dict[Resource, dict[int, set[str]]] = {}
 
@@ -36,32 +35,38 @@ class Usage:
     def take(self, flight: Flight, cells: list[Cell]) -> None:
         """Give a flight these cells in place of those that it has."""
         for resource, period in self.taken(flight):
-            self._added[resource, period] -= 1
+            self._room[resource, period] = self.room((resource, period)) + 1
             if resource in self._users:
                 self._users[resource][period].discard(flight.name)
         for resource, period in cells:
-            self._added[resource, period] += 1
+            self._room[resource, period] = self.room((resource, period)) - 1
             if resource in self._users:
                 self._users[resource][period].add(flight.name)
         self._taken[flight.name] = cells
 
     def room(self, cell: Cell) -> float:
         """How many more flights a cell can take, which is infinite if it is not limited."""
-        if cell not in self._capacities:
+        if (room := self._room.get(cell)) is None:
             capacity = self._scenario.capacities.at(*cell)
-            self._capacities[cell] = math.inf if capacity is None else capacity
-        return self._capacities[cell] - self._plan.load.get(cell, 0) - self._added.get(cell, 0)
+            room = self._room[cell] = math.inf if capacity is None else capacity - self._plan.load.get(cell, 0)
+        return room
 
     def users(self, cell: Cell) -> list[str]:
         """The flights in a cell, in the order of their scheduled arrivals."""
         resource, period = cell
         if resource not in self._users:
-            self._users[resource] = defaultdict(set)
+            users = self._users[resource] = defaultdict(set)
             for flight in self._passing(resource):
-                for used, when in self.taken(flight):
-                    if used == resource:
-                        self._users[resource][when].add(flight.name)
+                for when in self._periods(flight, resource):
+                    users[when].add(flight.name)
         return sorted(self._users[resource][period], key=lambda name: (self._scenario.by_name[name].arrival, name))
+
+    def _periods(self, flight: Flight, resource: Resource) -> list[int]:
+        """When a passing flight uses a resource. For one that stands as planned, no other cell is worked out."""
+        if flight.name in self._taken:
+            return [period for used, period in self._taken[flight.name] if used == resource]
+        delays = self._plan.delays[flight.name]
+        return self._scenario.periods_at(resource, flight, delays) if delays else []
 
     def _passing(self, resource: Resource) -> tuple[Flight, ...] | list[Flight]:
         if resource.kind in ("sector", "entry"):

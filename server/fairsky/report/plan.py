@@ -1,5 +1,7 @@
 """The report on a plan."""
 
+from dataclasses import replace
+
 from fairsky.domain.audit.rules import overloads
 from fairsky.domain.day.airports import find_airport
 from fairsky.domain.plan.plan import Plan
@@ -16,7 +18,10 @@ from fairsky.report.practice import practice_section
 from fairsky.report.source import PlanView
 from fairsky.report.spread import spread_section
 from fairsky.report.trading import trading_section
-from fairsky.stages.rbs import rbs
+from fairsky.solve.clock import Clock
+from fairsky.stages.rbs import RELIEF_SECONDS, rbs
+from fairsky.steps.frame import frame
+from fairsky.steps.situation import afresh
 
 
 def plan_page(view: PlanView, focus: Focus, airline: str | None) -> Page:
@@ -77,5 +82,8 @@ def _about(plan: Plan) -> str:
 def _network_rbs(plan: Plan) -> Plan:
     """Network RBS, held to the same requested cancellations and the same flights that can no longer move."""
     program = plan.settings.program
-    under_way = plan.cancelled_by or program.now or program.frozen or plan.promises.actuals
-    return rbs(plan.scenario, program=program, in_force=plan if under_way else None).plan
+    if plan.cancelled_by or program.now or program.frozen or plan.promises.actuals:
+        return rbs(plan.scenario, program=program, in_force=plan).plan
+    situation = afresh(plan.scenario, program=program)  # the comparison needs no slots, which take as long to deal
+    framed = frame(situation, Clock(RELIEF_SECONDS))
+    return replace(situation.plan, delays=framed.window.network.delays(framed.start))

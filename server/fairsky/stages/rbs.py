@@ -11,7 +11,7 @@ from fairsky.steps.conclude import adopted, conclude, framed_step
 from fairsky.steps.frame import frame
 from fairsky.steps.situation import afresh
 
-_SECONDS = 60.0
+RELIEF_SECONDS = 60.0
 """Rationing needs a solver only when the flights in the air or the promises do not fit. This bounds that search."""
 
 
@@ -26,7 +26,7 @@ def rbs(
     in_force: Plan | None = None,
 ) -> Result:
     """Network ration-by-schedule, the stand-in for today's practice. The arguments are those of `plan`."""
-    clock = Clock(_SECONDS)
+    clock = Clock(RELIEF_SECONDS)
     situation = afresh(
         scenario,
         fair_airports=fair_airports,
