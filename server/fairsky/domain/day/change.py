@@ -59,17 +59,19 @@ class Change:
             yield self.fault(f"the {self.action} time of {self.flight} is missing", "time")
         elif self.time is not None and self.time.tzinfo is None:
             yield self.fault("needs a time zone", "time")
-        elif flight and self.time and self.action in ACTUAL and abs(self.time - self.due(flight)) > _FARTHEST:
+        elif flight and self.action in ACTUAL and abs(_ahead(self, flight)) > _FARTHEST:
             yield self.fault(f"is more than a day from the schedule of {self.flight}; check the date", "time")
 
-    def due(self, flight: Flight) -> datetime:
-        """The scheduled time that this change's own stands against."""
-        return flight.arrival if self.action in ("landed", "earliest") else flight.departure
+
+def _ahead(change: Change, flight: Flight) -> timedelta:
+    """How far the time of a change, if it has one, lies before the schedule."""
+    due = flight.arrival if change.action in ("landed", "earliest") else flight.departure
+    return due - (change.time or due)
 
 
 def warn_of_early(changes: Iterable[Change], scenario: Scenario) -> None:
     """Warn of times so far ahead of the schedule that they are likely to be by another clock, or of another day."""
-    early = [each for each in changes if each.time and each.due(scenario.by_name[each.flight]) - each.time > _EARLIEST]
+    early = [each for each in changes if _ahead(each, scenario.by_name[each.flight]) > _EARLIEST]
     if early:
         named = a_few(list(dict.fromkeys(each.flight for each in early)))
         cause = f"is more than {_EARLIEST.seconds // 3600} hours before the schedule, for {named}"
