@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import pytest
 
-from fairsky import Plan, Program, Result, save
+from fairsky import Plan, Program, Result, rbs, restrict, save
 from fairsky.domain.day.advisory import Advisory
 from fairsky.files.day.scenario import save_scenario
 from fairsky.files.plan.delays import write_plan
@@ -71,6 +71,20 @@ def test_a_proposed_advisory_is_called_so(report, plan):
     settings = replace(plan.settings, program=Program(advisories=(advisory,)))
     said = "FAA advisory 007 of 2030-06-01 sets a ground stop at ORD, and is only proposed."
     assert said in report(replace(plan, settings=settings))
+
+
+@pytest.mark.parametrize(
+    "stop",
+    [
+        {"cuts": ["*-ORD:departure=0@2030-06-01T00:00/30m"]},
+        {"advisories": [Advisory(at(0).date(), 7, "ORD", "ground stop", at(0), at(2))]},
+    ],
+)
+def test_a_ground_stop_is_named_by_its_airport(report, stop):
+    made = restrict(scenario([flight("A1", 0, 4), flight("B2", 1, 5)]), **stop)
+    text = report(rbs(made.scenario, program=made.program).plan)
+    assert re.search(r"<title>Ground stop at .*\(ORD\)", text)
+    assert "ORD-bound departures: 2 flights affected" in text
 
 
 def test_no_cost_curve_shows_in_the_report(report, plan):

@@ -29,7 +29,7 @@ def answer_section(focus: Focus, airline: str | None) -> Section:
     if not places:
         return Section("answer", total, "The schedule fits every capacity.", cards)
     whose = "" if airline is None else f" of {airline}"
-    title = f"{_where(places)}: {counted(affected.flights, 'flight')}{whose} affected"
+    title = f"{_where(focus)}: {counted(affected.flights, 'flight')}{whose} affected"
     title += f", by {counted(round(affected.average), 'minute')} on average" if affected.minutes else ""
     lead = f"{_story(focus, places[0])} Over the whole day: {total[0].lower()}{total[1:]}."
     note = _AFFECTED + _unit(places[:1])
@@ -52,7 +52,7 @@ def places_section(focus: Focus, airline: str | None) -> Section:
             burden.longest,
             burden.minutes,
         )
-        rows.append([named(place.resource), hours, *figures])
+        rows.append([named(focus.plan, place.resource), hours, *figures])
     columns = ["Place", "Queue", "Affected", "Delayed", "Cancelled", "Average, min", "Longest, min", "In all, min"]
     drawn = focus.places[1:_PLACES_DRAWN]
     return Section(
@@ -65,19 +65,19 @@ def places_section(focus: Focus, airline: str | None) -> Section:
     )
 
 
-def _where(places: tuple[Place, ...]) -> str:
-    first, *rest = (named(place.resource) for place in places)
+def _where(focus: Focus) -> str:
+    first, *rest = (named(focus.plan, place.resource) for place in focus.places)
     return first if not rest else f"{first} and {rest[0] if len(rest) == 1 else counted(len(rest), 'other place')}"
 
 
 def _story(focus: Focus, place: Place) -> str:
     scenario = focus.plan.scenario
     start = place.time(scenario, place.periods.start)
-    said = f"The restriction on {named(place.resource)} takes hold at {start:%H:%M %Z}"
+    said = f"The restriction on {named(focus.plan, place.resource)} takes hold at {start:%H:%M %Z}"
     if (last := last_passage(focus, place)) is not None:
         said += f", and the queue has drained by {after(start, place.time(scenario, last + 1))}"
     if not Burden.of(focus.plan, place.flights).delayed:
-        said = f"No flight waits for {named(place.resource)}"
+        said = f"No flight waits for {named(focus.plan, place.resource)}"
     worst = max(hours_at(focus, place), key=lambda hour: hour.scheduled_over)
     if worst.scheduled_over:
         flights = counted(worst.scheduled, "flight")

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta, tzinfo
 from typing import NamedTuple
 
+from fairsky.domain.day.advised import limited_by
 from fairsky.domain.day.capacity import Cell, Resource
 from fairsky.domain.day.flight import Flight
 from fairsky.domain.day.scenario import Scenario
@@ -93,9 +94,22 @@ class Focus:
         return cls(plan, scheduled, places, affected, knock_on, others)
 
 
-def named(resource: Resource) -> str:
+def named(plan: Plan, resource: Resource) -> str:
     """A resource in words, such as "EWR arrivals"."""
+    if airport := stopped_for(plan, resource):
+        return f"{airport}-bound departures"
     return f"{resource.name} {_NOUNS[resource.kind]}"
+
+
+def stopped_for(plan: Plan, resource: Resource) -> str | None:
+    """The airport, if a resource is the flights of a ground stop there: an advisory's, or one from every origin."""
+    if resource.kind != "departure" or resource.name not in plan.scenario.by_flow:
+        return None
+    if any(rate.capacity for rate in plan.scenario.capacities.rates.get(resource, ())):
+        return None
+    advised = [advisory.airport for advisory in plan.settings.program.advisories if resource in limited_by(advisory)]
+    airport = advised[0] if advised else resource.name.removeprefix("*-")
+    return airport if airport in plan.scenario.airports else None
 
 
 def own(flights: Iterable[Flight], airline: str | None) -> list[Flight]:

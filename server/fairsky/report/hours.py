@@ -61,7 +61,7 @@ def hour_charts(focus: Focus, place: Place) -> list[Chart]:
     """A place before and after, on one scale."""
     hours = hours_at(focus, place)
     top = scale_for(hours)
-    what = named(place.resource)
+    what = named(focus.plan, place.resource)
     return [
         hour_chart(f"{what}, as scheduled", hours, top, planned=False),
         hour_chart(f"{what}, under this plan", hours, top, planned=True),

@@ -51,7 +51,7 @@ def _resources(focus: Focus) -> list[dict[str, Any]]:
         found[resource] = {
             "name": resource.name,
             "kind": resource.kind,
-            "label": named(resource),
+            "label": named(focus.plan, resource),
             "clock": offset_at(scenario, resource, periods[len(periods) // 2]),
             "periods": periods,
             "scheduled": due,

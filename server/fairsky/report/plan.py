@@ -9,7 +9,7 @@ from fairsky.practice.baseline import local_rbs
 from fairsky.report.airlines import airline_section
 from fairsky.report.answer import answer_section, places_section
 from fairsky.report.flights import flight_section
-from fairsky.report.focus import Focus
+from fairsky.report.focus import Focus, stopped_for
 from fairsky.report.load import load_sections
 from fairsky.report.order import order_section
 from fairsky.report.parts import Page, counted
@@ -56,12 +56,13 @@ def title_of(focus: Focus) -> str:
         return f"Flow plan for {day.day} {day:%B %Y}"
     first = focus.places[0]
     day = first.time(scenario, max(first.periods.start, scenario.horizon.start))
-    names = {place.resource.name for place in focus.places}
+    stopped = stopped_for(focus.plan, first.resource)
+    names = {stopped_for(focus.plan, place.resource) or place.resource.name for place in focus.places}
     if len(names) > 1 or not names <= scenario.airports:
         return f"Flow plan for {day.day} {day:%B %Y}"
-    known = find_airport(first.resource.name)
-    airport = f"{known.name} ({first.resource.name})" if known else first.resource.name
-    kind = "Ground delay program" if first.resource.kind == "arrival" else "Flow plan"
+    code = stopped or first.resource.name
+    airport = f"{known.name} ({code})" if (known := find_airport(code)) else code
+    kind = "Ground stop" if stopped else "Ground delay program" if first.resource.kind == "arrival" else "Flow plan"
     return f"{kind} at {airport}, {day.day} {day:%B %Y}"
 
 
