@@ -1,5 +1,6 @@
 """Support for immutable domain objects that still cross process boundaries."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import fields
 from typing import Any, NoReturn, TypeVar
 
@@ -17,6 +18,15 @@ class FrozenDict(dict[Key, Value]):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return FrozenDict, (dict(self),)
+
+
+def merged(old: Mapping[Key, Value], new: Mapping[Key, Value], without: Iterable[Key] = ()) -> FrozenDict[Key, Value]:
+    """The `old` items less the keys of `without`, and then the `new` ones, at the cost of a single copy."""
+    items = FrozenDict(old)
+    for key in without:
+        dict.pop(items, key, None)
+    dict.update(items, new)
+    return items
 
 
 def freeze(instance: object, *names: str) -> None:

@@ -2,12 +2,13 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping
 from functools import cached_property
+from operator import itemgetter
 
-from fairsky.domain.day.capacity import Cell, Resource
+from fairsky.domain.day.capacity import Cell
 from fairsky.domain.day.flight import Flight
 from fairsky.domain.day.scenario import Delays
+from fairsky.domain.day.traffic import Occupants
 from fairsky.domain.plan.plan import Plan
 
 
@@ -19,7 +20,8 @@ class Usage:
         self._taken: dict[str, list[Cell]] = {}
         self._room: dict[Cell, float] = {}
         self._routes: dict[tuple[str, Delays | None], list[Cell]] = {}
-        self._users: dict[Resource, dict[int, set[str]]] = {}
+        self._newcomers: dict[Cell, set[str]] = defaultdict(set)
+        """Those in each cell of the flights that have been given cells here."""
 
     def cells(self, flight: Flight, delays: Delays | None) -> list[Cell]:
         """The cells of a trajectory, landing first: that is where most flights are stopped."""
@@ -34,14 +36,12 @@ class Usage:
 
     def take(self, flight: Flight, cells: list[Cell]) -> None:
         """Give a flight these cells in place of those that it has."""
-        for resource, period in self.taken(flight):
-            self._room[resource, period] = self.room((resource, period)) + 1
-            if resource in self._users:
-                self._users[resource][period].discard(flight.name)
-        for resource, period in cells:
-            self._room[resource, period] = self.room((resource, period)) - 1
-            if resource in self._users:
-                self._users[resource][period].add(flight.name)
+        for cell in self.taken(flight):
+            self._room[cell] = self.room(cell) + 1
+            self._newcomers[cell].discard(flight.name)
+        for cell in cells:
+            self._room[cell] = self.room(cell) - 1
+            self._newcomers[cell].add(flight.name)
         self._taken[flight.name] = cells
 
     def room(self, cell: Cell) -> float:
@@ -53,38 +53,10 @@ class Usage:
 
     def users(self, cell: Cell) -> list[str]:
         """The flights in a cell, in the order of their scheduled arrivals."""
-        resource, period = cell
-        if resource not in self._users:
-            users = self._users[resource] = defaultdict(set)
-            for flight in self._passing(resource):
-                for when in self._periods(flight, resource):
-                    users[when].add(flight.name)
-        return sorted(self._users[resource][period], key=lambda name: (self._scenario.by_name[name].arrival, name))
-
-    def _periods(self, flight: Flight, resource: Resource) -> list[int]:
-        """When a passing flight uses a resource. For one that stands as planned, no other cell is worked out."""
-        if flight.name in self._taken:
-            return [period for used, period in self._taken[flight.name] if used == resource]
-        delays = self._plan.delays[flight.name]
-        return self._scenario.periods_at(resource, flight, delays) if delays else []
-
-    def _passing(self, resource: Resource) -> tuple[Flight, ...] | list[Flight]:
-        if resource.kind in ("sector", "entry"):
-            return self._by_sector[resource.name]
-        return self._scenario.by_flow.get(resource.name) or self._by_airport[resource]
+        flights = {flight.name: flight.arrival for flight in self._planned[cell] if flight.name not in self._taken}
+        flights |= {name: self._scenario.by_name[name].arrival for name in self._newcomers.get(cell, ())}
+        return [name for name, _ in sorted(flights.items(), key=itemgetter(1, 0))]
 
     @cached_property
-    def _by_airport(self) -> Mapping[tuple[str, str], list[Flight]]:
-        flights = defaultdict(list)
-        for flight in self._scenario.flights:
-            flights[flight.origin, "departure"].append(flight)
-            flights[flight.destination, "arrival"].append(flight)
-        return flights
-
-    @cached_property
-    def _by_sector(self) -> Mapping[str, list[Flight]]:
-        flights = defaultdict(list)
-        for flight in self._scenario.flights:
-            for sector, _ in flight.route:
-                flights[sector].append(flight)
-        return flights
+    def _planned(self) -> Occupants:
+        return Occupants(self._scenario, self._plan.delays)

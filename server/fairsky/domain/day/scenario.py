@@ -217,19 +217,6 @@ class Scenario:
                 cells.append((sector, period))
         return cells + [(_resource(name, "arrival"), times[-1]) for name in (*flows, flight.destination)]
 
-    def periods_at(self, resource: Resource, flight: Flight, delays: Sequence[int]) -> list[int]:
-        """The periods of those of a flight's `cells` that belong to one resource, which it must use."""
-        marks, (name, kind) = self.marks[flight.name], resource
-        if kind in ("arrival", "departure"):
-            end = -1 if kind == "arrival" else 0
-            return [marks[end] + delays[end]]
-        periods: list[int] = []
-        for mark, (sector, _) in enumerate(flight.route):
-            if sector == name:
-                enters = marks[mark] + delays[mark]
-                periods += [enters] if kind == "entry" else range(enters, marks[mark + 1] + delays[mark + 1])
-        return periods
-
     def cost(self, flight: Flight, delays: Delays | None) -> float:
         """What `delays` cost a flight. None stands for its cancellation."""
         if delays is None:

@@ -12,7 +12,7 @@ from typing import Literal, NamedTuple
 
 from fairsky.domain.day.capacity import Cell, Resource
 from fairsky.domain.day.scenario import Delays, Scenario
-from fairsky.domain.frozen import FrozenDict, fields_only, freeze
+from fairsky.domain.frozen import FrozenDict, fields_only, freeze, merged
 
 Side = Literal["arrival", "departure"]
 END: dict[Side, int] = {"arrival": -1, "departure": 0}
@@ -76,14 +76,12 @@ class Ledger:
     def updated(self, slots: Iterable[Slot]) -> "Ledger":
         """This ledger with `slots` added, or put in the place of their namesakes."""
         new = {slot.name: slot for slot in slots}
-        by_flight, vacant = dict(self.by_flight), dict(self.open)
-        for name in new.keys() & self.slots.keys():
-            by_flight.pop(self.slots[name].flight or "", None)
-            vacant.pop(name, None)
-        by_flight |= {slot.flight: slot for slot in new.values() if slot.flight}
-        vacant |= {name: slot for name, slot in new.items() if not slot.flight}
-        ledger = Ledger({**self.slots, **new})
-        vars(ledger).update(by_flight=FrozenDict(by_flight), open=FrozenDict(vacant))  # cheaper than indexing anew
+        displaced = [self.slots[name].flight or "" for name in new if name in self.slots]
+        ledger = Ledger(merged(self.slots, new))
+        vars(ledger).update(  # cheaper than indexing anew
+            by_flight=merged(self.by_flight, {slot.flight: slot for slot in new.values() if slot.flight}, displaced),
+            open=merged(self.open, {name: slot for name, slot in new.items() if not slot.flight}, new),
+        )
         return ledger
 
     def following(self, scenario: Scenario, delays: Mapping[str, Delays | None], side: Side = "arrival") -> "Ledger":

@@ -11,7 +11,7 @@ from fairsky.domain.day.capacity import Cell
 from fairsky.domain.day.flight import Flight
 from fairsky.domain.day.scenario import Delays, Scenario
 from fairsky.domain.day.traffic import traffic
-from fairsky.domain.frozen import fields_only, freeze
+from fairsky.domain.frozen import fields_only, freeze, merged
 from fairsky.domain.plan.ledger import Ledger
 from fairsky.domain.plan.promises import Promises
 from fairsky.domain.plan.settings import Settings
@@ -46,7 +46,12 @@ class Plan:
     @cached_property
     def cost(self) -> float:
         """The cost of all delays and cancellations."""
-        return sum(self.scenario.cost(flight, self.delays[flight.name]) for flight in self.scenario.flights)
+        return sum(self._costs.values())
+
+    @cached_property
+    def _costs(self) -> Mapping[str, float]:
+        cost, delays = self.scenario.cost, self.delays
+        return {name: cost(flight, delays[name]) for name, flight in self.scenario.by_name.items()}
 
     @cached_property
     def load(self) -> Mapping[Cell, int]:
@@ -63,7 +68,7 @@ class Plan:
     def airline_costs(self) -> dict[str, float]:
         """Each airline's cost per scheduled flight, cancellations included."""
         return {
-            airline: sum(self.scenario.cost(flight, self.delays[flight.name]) for flight in flights) / len(flights)
+            airline: sum([self._costs[flight.name] for flight in flights]) / len(flights)
             for airline, flights in self.scenario.by_airline.items()
         }
 
@@ -97,7 +102,7 @@ class Plan:
         delays = {name: new for name, new in delays.items() if new != self.delays[name]}
         notes = {name: old for name, old in self.notes.items() if name not in delays}
         notes |= dict.fromkeys(delays, note) if note else {}
-        plan = replace(self, **{"delays": {**self.delays, **delays}, "notes": notes, **changes})
+        plan = replace(self, **{"delays": merged(self.delays, delays), "notes": notes, **changes})
         if "load" in vars(self):  # carried over, so that a small change to a large plan stays cheap
             load = Counter(self.load)
             for name, new in delays.items():

@@ -114,13 +114,15 @@ def _write_ledger(ledger: Ledger, scenario: Scenario, path: Path) -> None:
 
 
 def _read_ledger(path: Path, scenario: Scenario) -> Ledger:
+    period_of = cache(scenario.period)
+
     def slot(row: Row) -> Slot:
-        period = scenario.period(row.time("time"))
+        period = period_of(row.time("time"))
         owner, flight = row.text("owner"), row.get("flight") or None
         return Slot(row.text("slot"), row.text("airport"), period, owner, flight, bool(row.get("held")))
 
     table = read_table(path, _SLOT)
-    ledger = Ledger().updated(parsed for _, parsed in table.parse(slot))
+    ledger = Ledger({parsed.name: parsed for _, parsed in table.parse(slot)})
     table.finish()
     return ledger
 
