@@ -76,3 +76,13 @@ def test_an_overload_that_has_happened_is_mentioned(cli, day, tmp_path):
     changes.write_text("flight,action,time\nA0,landed,2030-06-01T05:16Z\nA1,landed,2030-06-01T05:18Z\n")
     done = cli("change", day, tmp_path / "first", changes, "--out", tmp_path / "second")
     assert (done.exit_code, "was over capacity in 1 period;" in done.stdout) == (0, True)
+
+
+@pytest.mark.parametrize("verb", ["change", "compress"])
+def test_a_clock_that_only_the_reports_have_set_is_shown(cli, day, tmp_path, verb):
+    cli("rbs", day, "--out", tmp_path / "first")
+    changes = tmp_path / "changes.csv"
+    changes.write_text("flight,action,time\nA0,departed,2030-06-01T04:20Z\n")
+    words = verb, day, tmp_path / "first", changes, "--out", tmp_path / "second"
+    assert "2030-06-01 04:20 UTC, now counts as the time of day" in cli(*words).stdout
+    assert "time of day" not in cli(*words, "--now", "2030-06-01T04:30Z").stdout

@@ -44,6 +44,12 @@ def tell_lifted(before: Plan, after: Plan, day: Scenario, cuts: Iterable[str], n
         click.echo(f"Capacity is higher than the plan in force assumed at {named}. To keep a cut, give it again.")
 
 
+def tell_clock(before: Plan, after: Plan, now: datetime | None) -> None:
+    """Say how far actual times have moved the plan's clock, if no time was given: it never goes back."""
+    if not now and (reached := after.settings.program.now) and reached != before.settings.program.now:
+        click.echo(f"The latest actual time, {reached:%Y-%m-%d %H:%M %Z}, now counts as the time of day.")
+
+
 def tell_rushes(plan: Plan) -> None:
     """Name the airports whose queue is let go all at once, in the period after a limit ends."""
     day = plan.scenario

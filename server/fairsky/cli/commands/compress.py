@@ -16,12 +16,11 @@ from fairsky.options import declared
 @options.takes(*declared.COMPRESS)
 def command(scenario: Path, plan_file: Path, changes: Path | None, out: Path, **choices: Any) -> None:
     """Apply the airlines' changes, and fill the open slots, owner first."""
+    from fairsky.cli import oversights
 
     plan = practice.plan_in_force(scenario, plan_file, out)
     choices = restrictions.timed(plan, choices)
-    practice.deliver(
-        fairsky.compress(
-            plan, fairsky.load_changes(changes, plan.scenario, zone=clocks.zone()) if changes else (), **choices
-        ),
-        out,
-    )
+    reports = fairsky.load_changes(changes, plan.scenario, zone=clocks.zone()) if changes else ()
+    result = fairsky.compress(plan, reports, **choices)
+    oversights.tell_clock(plan, result.plan, choices["now"])
+    practice.deliver(result, out)
