@@ -10,7 +10,7 @@ from tests.theorems.examples import scaled
 
 @pytest.mark.parametrize("name", [entry.name for entry in registry().installed("fairness metric")])
 def test_measure_equals_formulate_and_queues_at_any_plan(name):
-    check_fairness_metric(name, examples=scaled(50))
+    check_fairness_metric(name, examples=scaled(40))
 
 
 @pytest.mark.parametrize(

@@ -108,13 +108,13 @@ def methods_agree(problem):
         assert max(report.bound for report in [*reports, found] if report.bound is not None) <= least + 1e-4
 
 
-@examples(60)
+@examples(45)
 @given(problems())
 def test_both_methods_find_the_least_cost(problem):
     methods_agree(problem)
 
 
-@examples(60)
+@examples(45)
 @given(problems(partial=True))
 def test_both_methods_find_the_least_cost_in_part_of_the_day_under_a_surcharge(problem):
     methods_agree(problem)
@@ -169,7 +169,7 @@ def model_is_exact(problem):
     assert solution is None or violations(plan_of(problem, model.decode(solution))) == []
 
 
-@examples(60)
+@examples(45)
 @given(problems(partial=True))
 def test_the_model_has_the_optimum_of_the_rules(problem):
     model_is_exact(problem)

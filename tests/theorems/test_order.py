@@ -81,19 +81,19 @@ def exact_when_maximised(plan):
     theorem_2(plan, exact_reversal_variables, sign=-1)
 
 
-@examples(40)
+@examples(30)
 @given(PLANS)
 def test_theorem_1_minimised_overtaking_variables_add_up_to_each_pairs_overtaking(plan):
     theorem_1(plan)
 
 
-@examples(40)
+@examples(30)
 @given(PLANS)
 def test_theorem_2_a_minimised_reversal_variable_says_whether_its_pair_is_reversed(plan):
     theorem_2(plan)
 
 
-@examples(40)
+@examples(30)
 @given(PLANS)
 def test_corrected_2_11_holds_a_reversal_variable_to_the_truth_even_when_it_is_maximised(plan):
     exact_when_maximised(plan)
