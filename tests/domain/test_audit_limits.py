@@ -10,8 +10,9 @@ from fairsky.domain.audit.rules import audit, violations
 from fairsky.domain.audit.trades import accounts_sheet, new_reversals, trade_violations, trades_sheet
 from fairsky.domain.errors import AuditError
 from fairsky.domain.plan.settings import Scope, Settings
-from tests.builders import at, flight, scenario
-from tests.trading import offer, planned
+from tests.builders import at, scenario
+from tests.domain.crossing import flight, planned
+from tests.trading import offer
 
 DAY = scenario(
     [
@@ -45,7 +46,7 @@ def test_each_rule_ends_where_it_should(within, past, words, changed):
 def test_a_plan_has_the_scenarios_flights_and_flies_none_that_was_cancelled():
     plan = planned(DAY, B1=2)
     assert violations(replace(plan, cancelled_by={"B1": "B"})) == ["B1 flies, though B cancelled it"]
-    strays = violations(Plan(DAY, {"A1": (0, 0), "A2": (0, 0), "C1": None}))
+    strays = violations(Plan(DAY, {"A1": None, "A2": None, "C1": None}))
     assert strays == [f"{name} is in only one of the plan and the scenario" for name in ("B1", "C1")]
 
 
@@ -72,7 +73,7 @@ def test_a_plan_that_fits_is_checked_once(monkeypatch):
     plan = fit.require_fit(planned(DAY, B1=2))
     monkeypatch.setattr(fit, "violations", lambda plan: ["checked again"])
     assert fit.fits(plan)
-    assert not fit.fits(plan.moved({"A1": (1, 1)}))
+    assert not fit.fits(plan.moved({"A1": (1, 1, 1)}))
 
 
 QUEUE = scenario([flight("A1", 0, 4), flight("A2", 0, 5), flight("A3", 0, 5), flight("B1", 0, 4)])
@@ -104,7 +105,7 @@ def test_a_trade_may_use_the_room_beside_a_held_slot(capacity, there, taken):
     plan = planned(day, A1=4, **there)
     held = plan.ledger.by_flight["A1"]._replace(name="held", period=7, flight=None, held=True)
     plan = replace(plan, ledger=plan.ledger.updated([held]))
-    found = trade_violations(plan, plan.moved({"A1": (3, 3)}), [offer("o", "A3", 6, "A1", 7)])
+    found = trade_violations(plan, plan.moved({"A1": (3, 3, 3)}), [offer("o", "A3", 6, "A1", 7)])
     assert found == ["a held slot at ORD is taken"] * taken
 
 

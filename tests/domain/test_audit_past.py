@@ -71,6 +71,11 @@ def test_a_use_of_a_cell_began_at_its_mark(now, name, period, marks):
     assert uses == ({cell(name, period): [TIMES[mark] for mark in marks]} if marks else {})
 
 
+def test_a_take_off_has_happened_though_the_flight_holds_after_it():
+    plan, left = as_of(planned(DAY, A1=(0, 2, 2, 2, 2, 2)), at(3)), cell("BOS:departure", 2)
+    assert past_uses(plan, [left]) == {left: [at(2)]}
+
+
 def test_cells_far_apart_are_all_looked_at_and_a_landed_flight_has_nothing_ahead():
     plan = as_of(planned(DAY, A1=DELAYS), at(9), A1=Actual(landed=at(9)))
     cells = [cell("BOS:departure", 0), cell("S1:sector", 10), cell("ORD:arrival", 20)]

@@ -11,8 +11,8 @@ from fairsky.domain.plan.hedge import Hedge
 from fairsky.domain.plan.promises import Actual, Broken, Promises, Swap
 from fairsky.domain.plan.settings import Settings
 from fairsky.domain.plan.situation import Situation
-from tests.builders import at, flight, scenario
-from tests.trading import planned
+from tests.builders import at, scenario
+from tests.domain.crossing import flight, planned
 
 FLIGHTS = [flight("A1", 2, 6), flight("A2", 3, 6), flight("A3", 12, 14, "ORD", "BOS", previous="A1")]
 DAY = scenario(FLIGHTS, ("ORD:arrival", 3))

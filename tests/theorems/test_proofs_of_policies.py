@@ -7,9 +7,11 @@ import numpy as np
 import pytest
 
 from fairsky import adapt
+from fairsky.domain.plan.settings import Settings
 from fairsky.model.window import Window
 from fairsky.plugins import Network
 from fairsky.plugins.forecast import Forecast
+from fairsky.plugins.terms import fairness_terms
 from fairsky.solve.clock import Clock
 from fairsky.solve.problem import Problem
 from fairsky.solve.weather import restriction, rounding
@@ -17,7 +19,7 @@ from fairsky.solve.weather.affine import AffineSearch, Stage
 from fairsky.solve.weather.robust import solve_counterpart
 from fairsky.solve.weather.tree import TreeSearch
 from fairsky.testing import brute_force
-from tests.theorems.crowds import TOLERANCE, Witness
+from tests.theorems.crowds import TOLERANCE, Witness, listed
 from tests.theorems.examples import Reach, pick, randoms, seeds
 from tests.theorems.formulations import random_formulation, solutions
 from tests.theorems.storms import LAST_PERIOD, best_policy, storm
@@ -106,3 +108,24 @@ def test_the_counterpart_proves_the_cost_of_the_best_plan_that_fits_every_outcom
         assert max(best.claims) == pytest.approx(example.robust, abs=1e-4)
         reach.count(dearer_than_any_outcome=example.with_foresight("worst") < example.robust - 0.1)
     reach.require(dearer_than_any_outcome=10)
+
+
+def test_the_counterpart_finds_and_proves_the_fair_optimum():
+    reach, terms = Reach(), fairness_terms(Settings({"airline-delay": 3.0}))
+    for example in map(storm, seeds(6)):
+        listing = listed(Problem(robust_start(example)[0], terms))
+        best = Witness(listing.problem, listing.timings[-1])
+        solve_counterpart(best, Network(example.day), Forecast(example.weather, example.day).polyhedron())
+        assert [best.objective, max(best.claims)] == pytest.approx([listing.optimum] * 2, abs=1e-4)
+        reach.count(unfair=listing.optimum > example.robust + 0.1)
+    reach.require(unfair=2)
+
+
+@pytest.mark.parametrize("cut", ["fairsky.solve.weather.affine.relax", "fairsky.solve.weather.rounding.relax"])
+def test_a_search_for_rules_that_is_cut_short_says_so_and_proves_nothing(cut, monkeypatch):
+    example = storm(0)
+    tune(monkeypatch, restriction, small=0)
+    monkeypatch.setattr(cut, lambda matrices, clock: None)
+    search = AffineSearch(*robust_start(example), Forecast(example.weather, example.day).polyhedron(), Clock())
+    assert not search.run([Stage(start, start) for start in range(LAST_PERIOD)], margin=1, gap=0)
+    assert search.bound is None
