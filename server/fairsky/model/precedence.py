@@ -9,7 +9,7 @@ from fairsky.model.arrays import Flags, Floats, Ints, spans
 from fairsky.model.expression import Expr
 from fairsky.model.monotone import Model
 from fairsky.model.network import Network
-from fairsky.model.window import Window, tightened
+from fairsky.model.window import Window, without_the_impossible
 
 Values = TypeVar("Values", Ints, Floats)
 
@@ -48,28 +48,33 @@ class Precedences(NamedTuple):
         ahead = model.reached(second, period) + model.flown(network.flight[first]) - model.reached(first, period) - 1
         model.require(ahead <= (0 if excused is None else excused[pair]), "precedence")
 
-    def parted(self, window: Window, periods: Ints) -> Window:
-        """A part of a window in which no plan crosses a pair, since the two marks keep to their sides of one period.
-
-        That lies midway between their `periods`, which are given for all marks and must be in order.
-        """
-        due, least, most = window.network.due, window.least.copy(), window.most.copy()
-        pivot = (periods[self.first] + periods[self.second]) // 2
-        np.minimum.at(most, self.first, np.maximum(pivot - due[self.first], least[self.first]))
-        np.maximum.at(least, self.second, np.minimum(pivot - due[self.second], most[self.second]))
-        parted = tightened(replace(window, least=least, most=most))
-        return replace(parted, most=np.maximum(parted.least, parted.most))
-
     def around(self, window: Window, timing: Ints) -> Window:
-        """A part of a window that holds a timing which crosses no pair, and in which no plan does."""
+        """A part of a window in which no plan crosses a pair, since its two marks keep to their sides of one period.
+
+        That period lies midway between theirs in `timing`, once crossed marks have changed places. So the part holds
+        a timing that crosses no pair. A flight of a pair that the timing cancels stays cancelled.
+        """
         if not self.size:
             return window
-        network = window.network
+        network, due = window.network, window.network.due
         grounded = np.zeros_like(window.may_fly)
         grounded[network.flight[np.append(*self)]] = True
         grounded &= timing[network.landing] == network.cancelled
+        window = without_the_impossible(replace(window, may_fly=window.may_fly & ~grounded))
         flying = self.among(self.flown(network, timing))
-        return flying.parted(replace(window, may_fly=window.may_fly & ~grounded), network.due + timing)
+        periods = np.clip(flying.sorted(due + timing), *flying._reach(due + window.least, due + window.most))
+        pivot = (periods[flying.first] + periods[flying.second]) // 2
+        least, most = window.least.copy(), window.most.copy()
+        np.minimum.at(most, flying.first, np.maximum(pivot - due[flying.first], least[flying.first]))
+        np.maximum.at(least, flying.second, np.minimum(pivot - due[flying.second], most[flying.second]))
+        return without_the_impossible(replace(window, least=least, most=most))
+
+    def _reach(self, earliest: Ints, latest: Ints) -> tuple[Ints, Ints]:
+        """Some limits on the period of each mark, with each passed on along the pairs."""
+        while (earliest[self.second] < earliest[self.first]).any() or (latest[self.first] > latest[self.second]).any():
+            np.maximum.at(earliest, self.second, earliest[self.first])
+            np.minimum.at(latest, self.first, latest[self.second])
+        return earliest, latest
 
     def sorted(self, values: Values) -> Values:
         """A value for each mark, once those of every crossed pair have changed places."""

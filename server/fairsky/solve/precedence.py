@@ -3,8 +3,6 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-import numpy as np
-
 from fairsky.model.arrays import Ints
 from fairsky.model.precedence import NO_PRECEDENCES
 from fairsky.model.window import Window
@@ -35,15 +33,12 @@ def solve_in_order(best: Incumbent, search: Search) -> None:
     The first such window lies round the free plan, with the periods of its crossed pairs exchanged, and the second
     round the best plan so far. Any time that is left goes to the whole problem, where only SCIP sees the precedences.
     """
-    problem = best.problem
-    window, precedences, due = problem.window, problem.precedences, problem.network.due
+    window, precedences = best.problem.window, best.problem.precedences
     free = _Relay(best, window, _FREE_SHARE)
     search(free)
     best.prove(free.bound)
-    if free.timing is not None and not best.done:
-        periods = np.clip(precedences.sorted(due + free.timing), due + window.least, due + window.most)
-        search(_Relay(best, precedences.parted(window, periods), _PARTED_SHARE))
-    if best.timing is not None and not best.done:
-        search(_Relay(best, precedences.around(window, best.timing), _PARTED_SHARE))
+    for guide in free, best:
+        if guide.timing is not None and not best.done:
+            search(_Relay(best, precedences.around(window, guide.timing), _PARTED_SHARE))
     if not best.done:
         search(best)
