@@ -69,7 +69,7 @@ def test_an_actual_delay_may_pass_the_longest_one(tmp_path):
 
 def test_a_flight_that_left_without_its_aircraft_cuts_the_connection():
     before = queue("B1 C1 A1", ONWARD)
-    with pytest.warns(InputWarning, match="A9 left before the aircraft of A1 was ready"):
+    with pytest.warns(InputWarning, match="before their aircraft were ready, .* cut: A9"):
         after = apply_changes(before, [Change("A9", "departed", at(5))]).plan
     assert fairsky.revise(after, before.scenario, at(5), force=True).plan.delays["A9"] == (0, 0)
 
@@ -129,3 +129,25 @@ def test_any_other_report_for_a_cancelled_flight_is_a_warning(action):
     before = apply_changes(queue("A1 B1"), [Change("A1", "cancel")]).plan
     with pytest.warns(InputWarning, match=f"A1 is cancelled, so {action} does nothing"):
         assert apply_changes(before, [Change("A1", action, at(3))]).plan == before
+
+
+def test_the_next_leg_follows_an_actual_delay_past_the_longest_one():
+    assert apply_changes(queue("A1", ONWARD), [Change("A1", "departed", at(12))]).plan.delays["A9"] == (10, 10)
+
+
+def test_a_flight_in_the_air_holds_for_one_that_has_landed_in_its_period():
+    day = scenario([flight("A1", 0, 4), flight("B1", 0, 5.5), flight("C1", 5.5, 6.5)], ("ORD:arrival", 1))
+    result = apply_changes(fairsky.rbs(day).plan, [Change("A1", "landed", at(5))])
+    assert (result.status, result.plan.delays) == ("feasible", {"A1": (0, 1), "B1": (0, 1), "C1": (1, 1)})
+
+
+def test_a_corrected_take_off_gets_the_first_slot_that_it_can_make():
+    wrong = apply_changes(behind_a_long_flight(), [Change("A1", "departed", at(3))]).plan
+    assert apply_changes(wrong, [Change("A1", "departed", at(1))]).plan.delays["A1"] == (1, 1)
+
+
+def test_a_flight_that_ends_where_it_was_keeps_the_name_of_its_slot():
+    flights = [flight("A1", 3, 4), *(flight(f"{name}1", 3.5, 4.5) for name in "BCDE"), flight("F1", 3.9, 4.9)]
+    before = fairsky.rbs(scenario(flights, ("ORD:arrival", 2))).plan
+    result = apply_changes(before, [Change("A1", "waiting", at(3.6))])
+    assert "slot" not in [change for _, _, change, *_ in result.sheets["moves"].rows]

@@ -195,3 +195,9 @@ def test_the_gap_of_a_revision_is_judged_on_what_can_still_be_changed():
     result = fairsky.revise(fairsky.apply_changes(before, [Change("C1", "cancel")]).plan, day, EARLY)
     assert {result.plan.landing(name) for name in ("A1", "B1")} == {4, 5}
     assert [result.details["revision"][name] for name in ("objective", "sunk_cost")] == pytest.approx([1, 1e6])
+
+
+def test_with_no_time_to_search_a_bargain_gives_way_rather_than_a_capacity():
+    before = fairsky.trade(queue("A1 A2 B1 B2"), [offer("a", "A1", 9, "A2", 4), offer("b", "B1", 9, "B2", 5)]).plan
+    result = fairsky.revise(before, before.scenario, EARLY, cuts=["ORD:arrival=0@01:00/15m"], time_limit=0)
+    assert (result.status, broken(result)) == ("time-limit", [("bargain", "A", "A2")])

@@ -1,5 +1,6 @@
 """Every queue keeps its order: for landing, for take-off and for a sector."""
 
+from dataclasses import replace
 from datetime import timedelta
 from itertools import permutations
 
@@ -187,3 +188,45 @@ def test_a_pop_up_takes_the_first_kept_slot_that_leaves_it_no_better_off():
     assert landings(after) == landings(before) | {"G1": 14}
     assert [period for _, period in after.ledger.reserved] == [6, 10]
     assert_ledger_is_sound(after)
+
+
+def test_trading_leaves_the_kept_slots_alone():
+    day, program = reserved(flight("F9", 2, 4, destination="DEN"))
+    before = fairsky.rbs(day, program=program).plan
+    assert fairsky.trade(before, [offer("o", "F9", 5, "F1", 10)]).plan.delays == before.delays
+
+
+def test_a_late_flight_takes_a_kept_slot_only_in_place_of_being_cancelled():
+    day, program = reserved()
+    before = fairsky.rbs(day, program=program).plan
+    assert fairsky.apply_changes(before, [Change("F1", "earliest", at(14))]).plan.landing("F1") == 15
+    short = fairsky.rbs(replace(day, max_delay_minutes=150), program=program).plan
+    assert fairsky.apply_changes(short, [Change("F1", "earliest", at(14))]).plan.landing("F1") == 14
+
+
+@pytest.mark.parametrize(
+    ("rates", "cause"), [([], "keeps no slot"), ([("ORD:arrival", 1)], "leaves no slot to assign")]
+)
+def test_a_reserve_that_cannot_be_meant_is_a_warning(rates, cause):
+    with pytest.warns(InputWarning, match=cause):
+        fairsky.rbs(scenario([flight("A1", 2, 4)], *rates), program=Program(reserve_per_hour=4))
+
+
+def test_a_lifted_restriction_moves_a_fair_queue_up_even_with_no_time_to_search():
+    day = scenario([flight(f"{airline}1", 2 + n, 4 + n) for n, airline in enumerate("ABCD")])
+    before = fairsky.plan(day, fairness={"reversal": 10}, cuts=["ORD:arrival=0@01:00/45m"]).plan
+    assert fairsky.revise(before, day, EARLY, time_limit=0).plan.cost == 0
+
+
+def test_no_flight_goes_to_the_back_to_save_the_others_a_little_each():
+    tight = [flight(f"{name}9", 5, 7, "ORD", "DEN", previous=f"{name}1", weight=0.3) for name in "BCDE"]
+    before = queue("A1 B1 C1 D1 E1", *tight)
+    after = fairsky.revise(before, before.scenario, EARLY, cuts=["ORD:arrival=0@01:00/15m"]).plan
+    assert [after.landing(f"{name}1") for name in "ABCDE"] == [5, 6, 7, 8, 9]
+
+
+def test_a_flight_in_the_air_does_not_hold_for_the_sake_of_order():
+    day = scenario([flight("A1", 3, 4), flight("B1", 0, 5, origin="DEN")], ("ORD:arrival", 1))
+    before = fairsky.plan(day, fairness={"reversal": 50}).plan
+    after = fairsky.revise(before, day, at(1), cuts=["BOS:departure=0@00:45/45m"], notice_minutes=0).plan
+    assert landings(after) == {"A1": 7, "B1": 5}

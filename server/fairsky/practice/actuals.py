@@ -4,10 +4,9 @@ import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from fairsky.domain.day.capacity import Cell
 from fairsky.domain.day.flight import Flight
 from fairsky.domain.day.scenario import Delays
-from fairsky.domain.errors import InputWarning
+from fairsky.domain.errors import InputWarning, a_few
 from fairsky.domain.plan.plan import soonest_delay
 from fairsky.practice.board import Board
 from fairsky.practice.late import Gaps, wait_in_queue
@@ -28,7 +27,8 @@ def override(board: Board, flights: Iterable[str]) -> None:
     push = Push(board, _PUSHED)
     board.grounded |= {flight.name for flight in reported if _missed(board, flight)}
     moves = [(flight, board.delays[flight.name], new) for flight in reported if (new := _trajectory(board, flight))]
-    gaps = {flight.name: Gaps(board, flight, _flown_cells(board, flight, new)) for flight, _, new in moves}
+    board.longest = max([board.longest, *(new[-1] for flight, _, new in moves if board.reported_gone(flight.name))])
+    gaps = {flight.name: Gaps(board, flight, board.flown_cells(flight, new)) for flight, _, new in moves}
     for flight, _, new in moves:
         board.excuses[flight.name] = "its actual times overrode the plan"
         if board.actuals[flight.name].landed:
@@ -47,13 +47,18 @@ def override(board: Board, flights: Iterable[str]) -> None:
 
 def unlink(board: Board) -> None:
     """Cut each connection that a flight is reported not to have waited for: it flew with another aircraft."""
+    cut = []
     for name in sorted(board.touched):
         for leg in board.flight(name), *board.onward(name):
             if leg.previous and board.reported_gone(leg.name) and board.misses_aircraft(leg):
-                cause = f"{leg.name} left before the aircraft of {leg.previous} was ready, so that connection is cut"
-                warnings.warn(cause, InputWarning, stacklevel=2)
-                board.promises = replace(board.promises, unlinked=board.promises.unlinked | {leg.previous})
+                cut.append(leg)
                 board.amend(leg.name, previous=None)
+    if cut:
+        board.promises = replace(
+            board.promises, unlinked=board.promises.unlinked.union(str(leg.previous) for leg in cut)
+        )
+        cause = "these flights left before their aircraft were ready, so their connections are cut"
+        warnings.warn(f"{cause}: {a_few([leg.name for leg in cut])}", InputWarning, stacklevel=2)
 
 
 def _missed(board: Board, flight: Flight) -> bool:
@@ -81,18 +86,13 @@ def _trajectory(board: Board, flight: Flight) -> Delays | None:
     return None if new == old else new
 
 
-def _flown_cells(board: Board, flight: Flight, delays: Delays) -> list[Cell]:
-    """The cells that a flight which has left takes, whenever it lands."""
-    gone = board.reported_gone(flight.name)
-    return [cell for cell in board.usage.cells(flight, delays) if gone and cell[0].kind != "arrival"]
-
-
 def _next_slot(board: Board, flight: Flight, old: Delays | None, soonest: Delays, gaps: Gaps, push: Push) -> None:
     """A flight that left early moves nobody back: it lands in free capacity, or holds for the slot that it had."""
-    airborne = board.reported_gone(flight.name)
+    airborne, earlier = board.reported_gone(flight.name), board.before.promises.actuals.get(flight.name)
+    corrected = bool(earlier and earlier.has_left)
 
     def pushes(trial: Delays) -> bool:
-        return (old is None or trial[-1] >= old[-1]) and push.make_room(flight, trial)
+        return (corrected or old is None or trial[-1] >= old[-1]) and push.make_room(flight, trial)
 
     if trial := wait_in_queue(board, flight, gaps, _trials(board, soonest, airborne), pushes):
         board.place(flight, trial, note=_ACTUAL if airborne else _MISSED, leaving=gaps.slots)
@@ -103,7 +103,7 @@ def _next_slot(board: Board, flight: Flight, old: Delays | None, soonest: Delays
 
 def _trials(board: Board, soonest: Delays, airborne: bool) -> Iterator[Delays]:
     """A flight in the air holds, for as long as the longest delay at most. One on the ground waits there."""
-    longest = board.scenario.max_delay
+    longest = board.longest
     if airborne:
         return ((*soonest[:-1], landing) for landing in range(soonest[-1], soonest[-1] + longest + 1))
     return ((delay,) * len(soonest) for delay in range(soonest[0], longest + 1))

@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from datetime import datetime, timedelta
+from datetime import datetime
 
 from fairsky.domain.day.change import ACTUAL, Change, OwnershipError, UnflyableError
 from fairsky.domain.day.codes import Spelling
@@ -11,7 +11,7 @@ from fairsky.domain.day.flight import Flight
 from fairsky.domain.errors import InputError, InputWarning
 from fairsky.domain.plan.promises import Actual, Withdrawal
 from fairsky.practice.actuals import override, unlink
-from fairsky.practice.board import STRANDED, Board
+from fairsky.practice.board import UNPLACED, Board
 from fairsky.practice.late import follow
 
 _CANCELLING = ("cancel", "cancel-leg")
@@ -46,13 +46,9 @@ def amend(board: Board, changes: Iterable[Change], airline: str | None = None, n
         board.now = max(times + ([board.now] if board.now else []))
         board.settings = replace(board.settings, program=replace(board.settings.program, now=board.now))
         override(board, reported.keys() - board.cancelled_by.keys())
-    settle(board)
-
-
-def settle(board: Board) -> None:
-    """Find slots for the flights that a report or a push has made late, and for their aircraft's later legs."""
     unlink(board)
     follow(board, set(board.touched))
+    board.keep_names()
 
 
 def _cancel(board: Board, change: Change) -> None:
@@ -104,7 +100,7 @@ def _return_to_slot(board: Board, flight: Flight, name: str) -> None:
         if board.can_fly(flight, delays):
             board.place(flight, delays, slot)
             return
-    board.lift(flight, STRANDED)
+    board.lift(flight, UNPLACED)
 
 
 def _report(board: Board, change: Change) -> None:
@@ -147,15 +143,10 @@ def _check(board: Board, changes: list[Change], airline: str | None, now: dateti
 
 
 def _too_late(board: Board, change: Change) -> Iterator[str]:
-    flight, delays = board.flight(change.flight), board.delays[change.flight]
-    if not (delays and board.now and board.has_left(flight.name)):
-        return
-    if change.action in _CANCELLING:
-        yield f"{flight.name} has already left, and cannot be cancelled"
-    elif change.action == "earliest":
-        lands = flight.arrival + timedelta(minutes=delays[-1] * board.scenario.period_minutes)
-        if lands < board.now or board.actuals.get(flight.name, Actual()).landed:
-            yield f"{flight.name} has already landed"
+    if change.action in _CANCELLING and board.has_left(change.flight):
+        yield f"{change.flight} has already left, and cannot be cancelled"
+    elif change.action == "earliest" and board.has_landed(change.flight):
+        yield f"{change.flight} has already landed"
 
 
 def _disorder(board: Board, name: str) -> Iterator[str]:

@@ -22,6 +22,7 @@ from fairsky.practice.usage import Usage
 
 STRANDED = "no slot after the earliest time reported for its aircraft"
 PUSHED_OUT = "no slot within the longest delay once its queue moved back"
+UNPLACED = "reinstated, but no slot is free within the longest delay"
 """The reasons of a flight that is left without a slot for now. Compression gives it one if it can."""
 
 
@@ -46,6 +47,8 @@ class Board:
         """The flights that are known to be on the ground, although their time to leave has passed."""
         self.excuses: dict[str, str] = {}
         self.strained = False
+        self.longest = plan.scenario.max_delay
+        """The longest delay, in periods, which grows where what really happened passes it."""
         self._amended: dict[str, Flight] = {}
         self._undo: list[Callable[[], None]] = []
         self._swaps: dict[str, list[Swap]] = defaultdict(list)
@@ -112,9 +115,27 @@ class Board:
         """Whether a flight may be moved for the sake of another."""
         return name not in self.settings.program.frozen and not self.has_left(name)
 
+    def has_landed(self, name: str) -> bool:
+        """Whether a flight landed before now."""
+        if name in self.actuals and self.actuals[name].landed:
+            return True
+        flight, delays = self.flight(name), self.delays[name]
+        wait = timedelta(minutes=delays[-1] * self.scenario.period_minutes) if delays else None
+        return bool(self.now and wait is not None and self.has_left(name) and flight.arrival + wait < self.now)
+
+    def can_hold(self, name: str) -> bool:
+        """Whether a flight is in the air, and may be made to land later."""
+        flying = self.delays[name] and self.has_left(name) and not self.has_landed(name)
+        return bool(flying) and name not in self.settings.program.frozen
+
+    def flown_cells(self, flight: Flight, delays: Delays | None) -> list[Cell]:
+        """The cells of a trajectory that a flight takes whenever it lands. It has none unless it has left."""
+        gone = self.has_left(flight.name)
+        return [cell for cell in self.usage.cells(flight, delays) if gone and cell[0].kind != "arrival"]
+
     def stranded(self, name: str) -> bool:
         """Whether a flight has no slot for now, although it is meant to fly."""
-        return self.notes.get(name) in (STRANDED, PUSHED_OUT)
+        return self.notes.get(name) in (STRANDED, PUSHED_OUT, UNPLACED)
 
     def leaves(self, flight: Flight, delays: Delays) -> datetime:
         """When a flight takes off with `delays`."""
@@ -258,6 +279,15 @@ class Board:
         self._record(flight, delays, self.usage.cells(flight, delays), note)
         return left
 
+    def keep_names(self) -> None:
+        """Give each flight that has come back to its period the slot that it had there."""
+        for side, ledger in self.slots.dealt.items():
+            for name in sorted(self.touched):
+                old, new = ledger.by_flight.get(name), self.slots.of(name, side)
+                if old and new and old.cell == new.cell and old.name != new.name:
+                    self.write(self.slots[old.name]._replace(name=new.name))
+                    self.write(new._replace(name=old.name))
+
     def checkpoint(self) -> int:
         """A point that `roll_back` can return to."""
         return len(self._undo)
@@ -296,7 +326,7 @@ class Board:
         scenario, old = self.scenario, self.before.delays[flight.name]
         if delays[0] < 0:
             return "it would land before its scheduled time"
-        if delays[-1] > scenario.max_delay:
+        if delays[-1] > self.longest:
             return f"it would pass the longest delay of {scenario.max_delay_minutes} minutes"
         if delays[-1] < scenario.least_delay(flight):
             return "it would land before the earliest time that its airline reported"

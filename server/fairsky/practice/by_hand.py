@@ -41,7 +41,7 @@ def set_slot_on(board: Board, name: str, period: int, push: bool) -> None:
         _push_in(board, flight, delays)
         return
     if cause := board.obstacle(flight, delays) or _held(board, flight, delays):
-        raise UnflyableError(f"{name} cannot land then: {cause}")
+        raise UnflyableError(f"{name} cannot land then: {cause}; a push (--push) would make room")
     board.place(flight, delays, note=_BY_HAND)
     if causes := board.broken_connections([name]):
         raise UnflyableError(*causes)
@@ -63,6 +63,7 @@ def _push_in(board: Board, flight: Flight, delays: Delays) -> None:
         raise UnflyableError(f"{flight.name} cannot land then: {cause}, and none of its flights can be pushed back")
     board.place(flight, delays, note=_BY_HAND, leaving=left)
     follow(board, [flight.name, *push.finish()])
+    board.keep_names()
     moved = [name for name in sorted(board.touched - {flight.name}) if board.delays[name] != before.delays[name]]
     if frozen := [name for name in moved if name in before.settings.program.frozen]:
         raise UnflyableError(f"{flight.name} cannot land then: that would move {a_few(frozen)}, which is frozen")

@@ -53,7 +53,7 @@ class _Sweep:
             if (delays[-1] if delays else board.stranded(name)) and board.movable(name):
                 flight = board.flight(name)
                 least = max(board.scenario.least_delay(flight), soonest_delay(board.scenario, flight, board.now))
-                for delay in range(least, delays[-1] if delays else board.scenario.max_delay + 1):
+                for delay in range(least, delays[-1] if delays else board.longest + 1):
                     self._wanted[board.cell(flight, delay)].append(flight)
         self._cells = sorted(self._wanted, key=lambda cell: cell[::-1])
 
@@ -140,7 +140,7 @@ class _Sweep:
         """The flights with a better claim on a cell, and what each would gain. An open slot's owner is first."""
         board, (resource, first) = self._board, cell
         owners = {slot.owner for slot in self._offered(cell)}
-        last = first + board.scenario.max_delay
+        last = first + board.longest
         own = min((period for used, period in board.usage.taken(flight) if used == resource), default=last)
         claims: dict[str, tuple[bool, int, datetime, str]] = {}
         for period in range(first + 1, (last if owners - {flight.airline} else own) + 1):

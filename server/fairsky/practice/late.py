@@ -7,7 +7,7 @@ from fairsky.domain.day.capacity import Cell, Resource
 from fairsky.domain.day.change import UnflyableError
 from fairsky.domain.day.flight import Flight
 from fairsky.domain.day.scenario import Delays
-from fairsky.domain.plan.ledger import Slot
+from fairsky.domain.plan.ledger import RESERVE, Slot
 from fairsky.practice.board import STRANDED, Board
 
 
@@ -39,7 +39,7 @@ class Gaps:
 
     def pass_on(self) -> None:
         """Let the rest of each scarce queue move up, as far as the longest delay reaches."""
-        marks, longest = len(self._board.scenario.marks[self._flight.name]), self._board.scenario.max_delay
+        marks, longest = len(self._board.scenario.marks[self._flight.name]), self._board.longest
         self._asked = dict(self._gap)
         self._gap = {resource: period for resource, period in self._gap.items() if resource in self._scarce}
         self.pass_back((2 * longest,) * marks)
@@ -102,18 +102,28 @@ def _reslot(board: Board, flight: Flight) -> None:
     """Nobody else gets later. If the flight finds no slot, then nobody moves, and it is stranded."""
     old, airborne = board.delays[flight.name], board.has_left(flight.name)
     first = max(board.scenario.least_delay(flight), old[-1] if old else 0)
-    trials = [board.trajectory(flight, delay) for delay in range(first, board.scenario.max_delay + 1)]
-    keeping = [cell for cell in board.usage.taken(flight) if airborne and cell[0].kind != "arrival"]
+    trials = [board.trajectory(flight, delay) for delay in range(first, board.longest + 1)]
+    keeping = board.flown_cells(flight, old)
     note = board.notes[flight.name] if board.stranded(flight.name) else STRANDED
     checkpoint = board.checkpoint()
     board.excuses.setdefault(flight.name, "its airline reported that it cannot make its slot")
-    if trial := wait_in_queue(board, flight, Gaps(board, flight, keeping), trials):
+    gaps = Gaps(board, flight, keeping)
+    if trial := wait_in_queue(board, flight, gaps, trials) or _in_kept_slot(board, flight, trials):
         board.place(flight, trial)
         return
     if airborne:
         raise UnflyableError(f"{flight.name} is in the air and has no slot after its earliest time; revise the plan")
     board.roll_back(checkpoint)
     board.lift(flight, note)
+
+
+def _in_kept_slot(board: Board, flight: Flight, trials: list[Delays]) -> Delays | None:
+    """The last trial that a slot kept for pop-ups has room for. Only a flight that has no other may take one."""
+    for trial in reversed(trials):
+        slots = board.slots.open(board.cell(flight, trial[-1]))
+        if any(slot.owner == RESERVE for slot in slots) and board.can_fly(flight, trial):
+            return trial
+    return None
 
 
 def _first_periods(cells: list[Cell]) -> dict[Resource, int]:

@@ -19,7 +19,8 @@ class Push:
     def __init__(self, board: Board, cause: str) -> None:
         self._board, self._cause = board, cause
         self._stood: dict[str, Delays] = {}
-        self._waiting: list[tuple[int, str, int]] = []
+        self._waiting: list[tuple[int, str, Delays, bool]] = []
+        """The landing at which each displaced flight stood, its name, its last delays, and whether it has left."""
 
     def make_room(self, flight: Flight, delays: Delays, *, insist: bool = False) -> bool:
         """Displace flights until a trajectory fits, or else none. With `insist`, promises give way if they must."""
@@ -36,26 +37,43 @@ class Push:
         return True
 
     def clear(self, flight: Flight) -> None:
-        """Displace flights, as far as any can be, from the cells that a flight has taken without asking."""
+        """Displace flights, as far as any can be, from the cells that a flight has taken without asking.
+
+        If none of those due to land in such a cell is on the ground, one in the air holds.
+        """
         board = self._board
         for cell in board.usage.taken(flight):
-            while board.usage.room(cell) < 0 and (other := self._last(cell, flight, insist=True)):
+            while board.usage.room(cell) < 0 and (other := self._last(cell, flight, insist=True) or self._aloft(cell)):
+                keeping = board.flown_cells(other, board.delays[other.name])
                 self._queue(other, board.delays[other.name])
-                board.lift(other, PUSHED_OUT)
+                board.lift(other, PUSHED_OUT, keeping)
 
     def finish(self) -> list[str]:
         """Give every displaced flight the next place in its queue, and return all of their names."""
         board = self._board
         while self._waiting:
-            _, name, soonest = heappop(self._waiting)
-            flight, marks = board.flight(name), len(board.scenario.marks[name])
-            for trial in ((delay,) * marks for delay in range(soonest, board.scenario.max_delay + 1)):
-                early = any(swap.second == name for swap in board.crossings(flight, trial))
-                if not (early or board.unready(flight, trial)) and self.make_room(flight, trial):
-                    board.place(flight, trial, note=self._cause)
-                    self._keep_swaps(flight, trial)
-                    break
+            _, name, old, airborne = heappop(self._waiting)
+            flight = board.flight(name)
+            holding = ((*old[:-1], delay) for delay in range(old[-1] + 1, board.longest + 1))
+            waiting = ((delay,) * len(old) for delay in range(old[0] + 1, board.longest + 1))
+            if trial := next(
+                (trial for trial in (holding if airborne else waiting) if self._fits(flight, trial)), None
+            ):
+                board.place(flight, trial, note=self._cause)
+                self._keep_swaps(flight, trial)
+            elif airborne:
+                board.place(flight, old)
         return list(self._stood)
+
+    def _fits(self, flight: Flight, trial: Delays) -> bool:
+        early = any(swap.second == flight.name for swap in self._board.crossings(flight, trial))
+        return not (early or self._board.unready(flight, trial)) and self.make_room(flight, trial)
+
+    def _aloft(self, cell: Cell) -> Flight | None:
+        """The last flight in the air that has yet to land in a cell, and is not frozen."""
+        board = self._board
+        names = [name for name in board.usage.users(cell) if board.can_hold(name)] if cell[0].kind == "arrival" else []
+        return board.flight(max(names, key=lambda name: self._rank(name, cell[0]))) if names else None
 
     def _keep_swaps(self, flight: Flight, delays: Delays) -> None:
         """A flight that its airline put behind this one stays behind it."""
@@ -68,7 +86,8 @@ class Push:
         assert old
         stood = self._stood.setdefault(flight.name, old)
         self._board.excuses.setdefault(flight.name, self._cause)
-        heappush(self._waiting, (self._board.due(flight) + stood[-1], flight.name, old[0] + 1))
+        airborne = self._board.has_left(flight.name)
+        heappush(self._waiting, (self._board.due(flight) + stood[-1], flight.name, old, airborne))
 
     def _held(self, flight: Flight, delays: Delays) -> Cell | None:
         """The cell of a landing, if all of its room is slots that other airlines hold."""

@@ -1,5 +1,6 @@
 """The slots that a program keeps for pop-ups: flights that are filed after it begins."""
 
+import warnings
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -10,6 +11,7 @@ from fairsky.domain.day.capacity import Cell, Resource
 from fairsky.domain.day.flight import Flight
 from fairsky.domain.day.program import Program
 from fairsky.domain.day.scenario import Delays, Scenario
+from fairsky.domain.errors import InputWarning, a_few
 from fairsky.domain.plan.ledger import RESERVE, Ledger, Slot, fresh_names
 from fairsky.domain.plan.plan import Plan, soonest_delay
 from fairsky.domain.plan.situation import Situation
@@ -33,6 +35,8 @@ def kept_slots(situation: Situation, revising: bool) -> Counter[Cell]:
             kept.update({cell: slots for cell, slots in before.ledger.reserved.items() if cell[0] == airport})
         else:
             kept.update((airport, period) for period in _spread(scenario, program, airport))
+    if program.reserve_per_hour and not (before and _TERMS(before.settings.program) == _TERMS(program)):
+        _warn_of_misuse(scenario, program, kept)
     first = scenario.period(situation.now) if situation.now else scenario.horizon.start
     return Counter({cell: slots for cell, slots in kept.items() if cell[1] >= first})
 
@@ -77,6 +81,24 @@ def with_reserve(plan: Plan, kept: Mapping[Cell, int]) -> Plan:
         for _, name in zip(range(len(ours), wanted), fresh_names(plan.scenario, cell, slots), strict=False):
             slots[name] = Slot(name, cell[0].name, cell[1], RESERVE)
     return replace(plan, ledger=Ledger(slots))
+
+
+def _warn_of_misuse(scenario: Scenario, program: Program, kept: Counter[Cell]) -> None:
+    """A reserve of which nothing is kept, or one that takes a whole hour's slots."""
+    hour = range(max(1, 60 // scenario.period_minutes))
+
+    def assignable(airport: Resource, period: int) -> bool:
+        return scenario.capacities.at(airport, period) != kept[airport, period]
+
+    if not kept:
+        warnings.warn(
+            "the reserve keeps no slot, as no arrivals under the program are limited", InputWarning, stacklevel=2
+        )
+    elif full := sorted(
+        {airport.name for airport, period in kept if not any(assignable(airport, period + k) for k in hour)}
+    ):
+        cause = f"a reserve of {program.reserve_per_hour} an hour leaves no slot to assign for an hour at {a_few(full)}"
+        warnings.warn(cause, InputWarning, stacklevel=2)
 
 
 def _airports(scenario: Scenario, program: Program) -> list[Resource]:

@@ -8,10 +8,10 @@ from fairsky.domain.plan.plan import Plan
 
 
 class Slots:
-    """The arrival and departure slots of a plan, with what has been `written` since. The plan is never touched."""
+    """The arrival and departure slots that a plan has `dealt`, with what has been `written` since."""
 
     def __init__(self, plan: Plan) -> None:
-        self._ledgers: dict[Side, Ledger] = {"arrival": plan.ledger, "departure": plan.departures}
+        self.dealt: dict[Side, Ledger] = {"arrival": plan.ledger, "departure": plan.departures}
         self.written: dict[str, Slot] = {}
         self._taken: dict[tuple[str, Side], str] = {}
         self._open: dict[Cell, dict[str, Slot]] = defaultdict(dict)
@@ -28,12 +28,12 @@ class Slots:
 
     def get(self, name: str) -> Slot | None:
         """The slot of that name, if there is one."""
-        arrivals, departures = (ledger.slots for ledger in self._ledgers.values())
+        arrivals, departures = (ledger.slots for ledger in self.dealt.values())
         return self.written.get(name) or arrivals.get(name) or departures.get(name)
 
     def of(self, flight: str, side: Side = "arrival") -> Slot | None:
         """The slot that a flight has on one side, if it has one."""
-        dealt = self._ledgers[side].by_flight.get(flight)
+        dealt = self.dealt[side].by_flight.get(flight)
         name = self._taken.get((flight, side), dealt.name if dealt else "")
         return slot if (slot := self.get(name)) and slot.flight == flight else None
 
@@ -57,4 +57,4 @@ class Slots:
     def ledger(self, side: Side) -> Ledger:
         """One side's ledger as it now stands."""
         slots = [slot for slot in self.written.values() if slot.side == side]
-        return self._ledgers[side].updated(slots) if slots else self._ledgers[side]
+        return self.dealt[side].updated(slots) if slots else self.dealt[side]

@@ -1,10 +1,12 @@
 """Compression: the authority fills the slots that airlines have left open."""
 
+import warnings
 from collections.abc import Iterable
 from datetime import datetime, timedelta
 
 from fairsky.domain.day.change import Change
-from fairsky.domain.errors import Fault, InputError
+from fairsky.domain.errors import Fault, InputError, InputWarning
+from fairsky.domain.plan.ledger import RESERVE
 from fairsky.domain.plan.plan import Plan
 from fairsky.domain.plan.situation import Situation
 from fairsky.domain.results.result import Result
@@ -35,4 +37,12 @@ def compress(
     if board.now:
         board.now += timedelta(minutes=notice_minutes)
     compress_board(board, scales)
+    if released := sum(
+        slot.owner == RESERVE and name in board.slots.written for name, slot in plan.ledger.open.items()
+    ):
+        warnings.warn(
+            f"compression handed out {released:,} of the slots that were kept for pop-up flights",
+            InputWarning,
+            stacklevel=2,
+        )
     return conclude_board(board, clock)

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import math
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -9,7 +10,7 @@ from pathlib import Path
 from fairsky.domain.day.limits import MAX_COST
 from fairsky.domain.day.scenario import Scenario
 from fairsky.domain.day.timed import HOUR_MINUTES
-from fairsky.domain.errors import InputError
+from fairsky.domain.errors import InputError, InputWarning
 from fairsky.domain.plan.plan import Plan
 from fairsky.domain.plan.settings import Scope, Settings
 from fairsky.domain.results.result import Result
@@ -27,6 +28,8 @@ FAIRNESS = {"reversal": 10.0}
 _LEAST_MAX_DELAY_MINUTES = 360
 _SPARE_DELAY_MINUTES = 180
 """Allowed beyond the longest wait in the queue, so that a late report or a revision cancels nothing."""
+_MOST_SPARE_MINUTES = 720
+"""Memory and time grow with the longest delay, so it passes this only where the queue itself needs that."""
 
 
 @dataclass(frozen=True)
@@ -85,7 +88,7 @@ def program_day(day: Scenario, terms: Terms, fairness: Mapping[str, float]) -> S
     queue = _queue(within_reach(day, terms.airport), terms)
     roomy = replace(
         day,
-        max_delay_minutes=_max_delay_minutes(queue),
+        max_delay_minutes=_max_delay_minutes(queue, terms),
         cancellation_cost=_prohibitive_cost(queue, Settings(fairness, Scope((terms.airport,)))),
         description=f"As first issued: {terms.describe()} {day.description}".strip(),
     )
@@ -101,15 +104,18 @@ def _queue(day: Scenario, terms: Terms) -> Plan:
         except InputError:
             days = minutes // 2 // (24 * HOUR_MINUTES)
             raise InputError(f"at these rates the queue takes more than {days} days to drain") from None
-        queue = rbs(trial, program=terms.program).plan
+        with warnings.catch_warnings(action="ignore", category=InputWarning):  # about delays that are only tried
+            queue = rbs(trial, program=terms.program).plan
         if all(queue.delays.values()):
             return queue
         minutes *= 2
 
 
-def _max_delay_minutes(queue: Plan) -> int:
+def _max_delay_minutes(queue: Plan, terms: Terms) -> int:
+    """A flight that loses its slot may have to wait for the end of the queue, so that is within reach if it can be."""
     longest = PERIOD_MINUTES * max(delays[-1] for delays in queue.delays.values() if delays)
-    hours = math.ceil((longest + _SPARE_DELAY_MINUTES) / HOUR_MINUTES)
+    lasts = min((terms.drained(queue) - terms.cut.start) / dt.timedelta(minutes=1), _MOST_SPARE_MINUTES)
+    hours = math.ceil(max(longest + _SPARE_DELAY_MINUTES, lasts) / HOUR_MINUTES)
     return max(_LEAST_MAX_DELAY_MINUTES, hours * HOUR_MINUTES)
 
 

@@ -42,10 +42,10 @@ def revise(
     """The plan in force, revised at the time `now` for `scenario` under `cuts`, and perhaps for a new `program`.
 
     What has happened stays. A flight that leaves within the notice moves only if it must, and none is asked to leave
-    earlier than planned within it. Queues move back in their order, and a flight that lands later than its turn asks,
-    or is cancelled, pays `stability_cost`. The plan's promises are kept, and the result lists any that cannot be. Its
-    weather holds on top of `scenario`, unless other `weather` is given or `keep_weather` is false. With nothing new the
-    plan is returned as it is, unless `force` is set.
+    earlier than planned within it. Queues move back in their order, and a flight pays `stability_cost` for each period
+    that it lands later than its turn, or once if it is cancelled. The plan's promises are kept, and the result lists
+    any that cannot be. Its weather holds on top of `scenario`, unless other `weather` is given or `keep_weather` is
+    false. With nothing new the plan is returned as it is, unless `force` is set.
 
     If flights that cannot be cancelled do not fit, the status is `overloaded` and the plan is not feasible.
     """

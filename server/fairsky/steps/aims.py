@@ -28,18 +28,18 @@ class Aims(NamedTuple):
     exact: bool = True
 
 
-def aims(situation: Situation, window: Window, *, landed_too: bool = False) -> Aims:
+def aims(situation: Situation, window: Window, *, gone_too: bool = False) -> Aims:
     """The aims of a situation, over the plans of a window.
 
     A flight's sunk cost is the least that it has in the window. So an airline's own cancellation or late report is not
     evened out by an equity metric at a rival's expense. Nor do rivals queue behind a flight that reported late: it is
-    excused from order, as with `landed_too` are the flights that have landed.
+    excused from order, as with `gone_too` are the flights that have left, which would otherwise hold in the air for it.
     """
     terms, network = fairness_terms(situation.plan.settings), window.network
     if situation.before is None:
         return Aims(window, terms)
     sunk = _least_costs(window)
-    excused = _late_by_report(situation, network) | (_landed(situation, window) if landed_too else False)
+    excused = _late_by_report(situation, network) | (_gone(situation, network) if gone_too else False)
     names = frozenset(network.names(excused)) if terms else frozenset()
     terms = tuple(term._replace(scope=replace(term.scope, excused=names)) for term in terms)
     exact = not names and (not sunk.any() or all(term.counts_order for term in terms))
@@ -65,11 +65,8 @@ def _late_by_report(situation: Situation, network: Network) -> Flags:
     return late
 
 
-def _landed(situation: Situation, window: Window) -> Flags:
-    network, now = window.network, situation.now
-    period = network.scenario.period(now) if now else network.first_period
-    landed: Flags = (network.due + window.most < period)[network.landing]
-    return landed
+def _gone(situation: Situation, network: Network) -> Flags:
+    return network.flags(filter(situation.plan.has_left, situation.plan.delays))
 
 
 @dataclass(frozen=True, repr=False)

@@ -48,6 +48,13 @@ class Frame(NamedTuple):
     excuses: Mapping[str, str] = {}
     strained: bool = False
     proven: bool = True
+    queueing: Queueing | None = None
+
+    def soonest(self) -> Ints:
+        """Every queue moved up as far as it can in its own order. That may break a precedence."""
+        if self.queueing is None:
+            return self.start
+        return self.queueing._replace(withheld=np.zeros_like(self.queueing.withheld)).ration(self.window)
 
 
 def frame(situation: Situation, clock: Clock, notice_minutes: float | None = None) -> Frame:
@@ -90,7 +97,7 @@ def frame(situation: Situation, clock: Clock, notice_minutes: float | None = Non
     start, pledges, proven = first_timing(loose, now, queueing, promised, known, in_force, clock)
 
     stays = np.logical_and.reduceat(start == now.timing, network.takeoff)
-    _warn_of_strays(network, start, outside & ~stays)
+    _warn_of_strays(network, start, outside & (start > now.timing)[network.landing])
     spared = (exempt | (outside & stays)) & (start[network.landing] < network.cancelled)
     loose = pledges.limiting(loose)
     capped = replace(loose, most=np.minimum(loose.most, start), may_cancel=np.zeros_like(spared))
@@ -100,7 +107,7 @@ def frame(situation: Situation, clock: Clock, notice_minutes: float | None = Non
     network.capacity = np.maximum(network.capacity - withheld, load)
     excuses = dict.fromkeys(network.names(promised.unkept(start) | (promised.bargained & ~pledges.bargained)), _NO_ROOM)
     excuses |= dict.fromkeys(network.names(frozen & ~(pinned & now.unmoved)), _NOT_READY)
-    return Frame(window, start, now.timing, pledges.swaps, kept, excuses, strained, proven)
+    return Frame(window, start, now.timing, pledges.swaps, kept, excuses, strained, proven, queueing)
 
 
 def _history(network: Network, now: datetime) -> dict[str, Delays | None]:

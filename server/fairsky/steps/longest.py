@@ -8,7 +8,7 @@ from operator import attrgetter
 from fairsky.domain.day.capacity import Cell
 from fairsky.domain.day.flight import Flight
 from fairsky.domain.errors import InputWarning, a_few
-from fairsky.domain.plan.plan import Plan, soonest_delay
+from fairsky.domain.plan.plan import Plan, soonest_delay, withheld_slots
 from fairsky.steps.moves import Account
 
 _FARTHEST_MINUTES = 48 * 60
@@ -36,7 +36,9 @@ def longest_delay_account(plan: Plan, flights: Iterable[str]) -> Account:
 def _waits(plan: Plan, cancelled: list[Flight]) -> dict[str, int]:
     """The least ground delay with which each flight in turn would fit beside the plan, if there were no longest one."""
     scenario, waits = plan.scenario, dict[str, int]()
-    added: Counter[Cell] = Counter()
+    added: Counter[Cell] = Counter(withheld_slots(plan))
+    if any(flight.name in plan.notes for flight in cancelled):  # a report can give a flight no rival's open slot
+        added |= Counter(slot.cell for slot in plan.ledger.open.values())
     full: set[Cell] = set()
 
     def has_room(cell: Cell) -> bool:

@@ -38,9 +38,11 @@ def optimise(
     stability_cost: float | None = None,
 ) -> Optimum:
     """The best plan of a frame that can be found. With a `stability_cost` it is a revision, with no whole bound."""
-    window, terms, sunk, exact = aims(situation, framed.window, landed_too=stability_cost is not None)
+    window, terms, sunk, exact = aims(situation, framed.window, gone_too=stability_cost is not None)
     surcharge = None if stability_cost is None else _stability(framed, stability_cost)
     problem = Problem(window, terms, surcharge, framed.precedences)
+    if terms and surcharge is not None:  # a fair search would move a long queue up only a step at a time
+        starts = [*starts, framed.soonest()]
     solution = solve(problem, clock, gap=gap, method=method, starts=[framed.start, *starts], seed=seed)
     whole = exact and surcharge is None and solution.bound is not None
     return Optimum(solution, sunk, sunk + (solution.bound or 0.0) if whole else None)
@@ -60,14 +62,17 @@ def allocate(
 
 
 def _stability(framed: Frame, cost: float) -> Floats:
-    """The price of landing later, or not at all, where the queue does not ask for it.
+    """The price of each period by which a flight lands later than its queue asks. A cancellation counts as one.
 
-    A flight that a restriction pushes back in its turn pays nothing. If it did, a few would be sent to the back, so
-    that all others could stay. A flight that the start cancels pays for being later than it stood.
+    A flight that a restriction pushes back in its turn pays nothing. If it did, or if a long move cost no more than a
+    short one, a few would be sent to the back so that all others could stay.
     """
     network = framed.window.network
     stood, pushed = framed.standing[network.landing], framed.start[network.landing]
-    free = np.where(pushed == network.cancelled, stood, np.maximum(stood, pushed))
+    turn = np.where(pushed == network.cancelled, stood, np.maximum(stood, pushed))
+    periods = np.maximum(np.arange(network.cancelled + 1) - turn[:, None], 0)
+    periods[:, -1] = turn < network.cancelled
+    periods[pushed == network.cancelled] = np.minimum(periods[pushed == network.cancelled], 1)
     surcharge = np.zeros_like(network.cost)
-    surcharge[network.landing] = cost * (np.arange(network.cancelled + 1) > free[:, None])
+    surcharge[network.landing] = cost * periods
     return surcharge

@@ -11,10 +11,12 @@ from fairsky.model.monotone import Model
 from fairsky.model.window import Window
 from fairsky.solve.clock import Clock
 from fairsky.solve.scip import solve_scip
-from fairsky.steps.pledges import Pledges
+from fairsky.steps.strain import Strain
 
 _SPARE_PERIODS_PER_FLIGHT = 0.02
-"""How near to the least the delay must be. The solve that follows trims it."""
+"""How near to the least the prices must be. The solve that follows trims it."""
+_SHARE = 0.8
+"""Of the time that is left, for each search but the last."""
 _WHOLE = 0.5
 """A count is proven the least once its bound is this near."""
 
@@ -26,47 +28,20 @@ class Relief(NamedTuple):
     proven: bool
 
 
-class Strain(NamedTuple):
-    """What a timing may give up, the dearest first: `known` capacity, swaps, bargains, and the weather's margin.
-
-    That margin is what the network's own capacity lacks of the known one.
-    """
-
-    known: Ints
-    pledges: Pledges
-
-    def shortfalls(self, timing: Ints) -> tuple[int, ...]:
-        """How much a timing gives up of each. To cancel a swapped flight is no way to keep its swap."""
-        pledges, network = self.pledges, self.pledges.network
-        load, swaps = network.load(timing), pledges.crossed(timing) | ~pledges.swaps.flown(network, timing)
-        over_known, over_weather = np.maximum(load - self.known, 0), np.maximum(load - network.capacity, 0)
-        return tuple(int(each.sum()) for each in (over_known, swaps, pledges.missed(timing), over_weather))
-
-    def near(self, timing: Ints) -> Flags:
-        """The flights of every aircraft that uses an overloaded resource, or that of a broken pledge."""
-        network, stays = self.pledges.network, self.pledges.network.stays()
-        overloaded = np.nonzero(network.load(timing) > network.capacity)[0]
-        hot = np.isin(stays.resource, [*overloaded, *network.destination[self.pledges.unkept(timing)]])
-        flights = np.append(network.flight[stays.enter[hot]], np.flatnonzero(self.pledges.unkept(timing)))
-        return np.isin(network.aircraft_of, network.aircraft_of[flights])
-
-
-def relieve(window: Window, flights: Flags, start: Ints, protected: Flags, strain: Strain, clock: Clock) -> Relief:
-    """Time `flights`, with all others left out, for the least strain and then the fewest `protected` ones moved.
+def relieve(window: Window, flights: Flags, start: Ints, prices: Floats, strain: Strain, clock: Clock) -> Relief:
+    """Time `flights`, with all others left out, for the least strain and then the least `prices`.
 
     First only the aircraft near the trouble may move. What is left is the least possible if those aircraft cause as
     much with the sky to themselves. Only where they do not is the whole problem solved.
     """
     network = window.network
     absent = np.full_like(start, network.cancelled)
-    moves = np.zeros_like(network.cost)
-    moves[network.landing] = protected[:, None] * (np.arange(network.cancelled + 1) != start[network.landing, None])
 
     def least(free: Flags, timing: Ints, strain: Strain, prices: Floats | None) -> Relief:
         return _Least(window.where(free, Window.at(network, timing)), timing, strain, clock).solve(prices)
 
     timing = np.where(flights[network.flight], start, absent)
-    timing, _ = least(flights & strain.near(timing), timing, strain, moves)
+    timing, _ = least(flights & strain.near(timing), timing, strain, prices)
     if not any(left := strain.shortfalls(timing)):
         return Relief(timing, True)
     near = flights & strain.near(timing)
@@ -74,7 +49,7 @@ def relieve(window: Window, flights: Flags, start: Ints, protected: Flags, strai
     alone, proven = least(near, np.where(near[network.flight], timing, absent), own, None)
     if proven and own.shortfalls(alone) == left:
         return Relief(timing, True)
-    return least(flights, timing, strain, moves)
+    return least(flights, timing, strain, prices)
 
 
 class _Least:
@@ -84,21 +59,21 @@ class _Least:
         self._model, self._timing, self._strain, self._clock = Model(window, capacities=False), start, strain, clock
         self._counted = list(self._counts())
 
-    def solve(self, moves: Floats | None) -> Relief:
-        """With `moves`, then minimise those and then delay, which weighs less in all than one of them."""
+    def solve(self, prices: Floats | None) -> Relief:
+        """With `prices`, which count periods, then minimise those."""
         model, proven = self._model, True
         for level, count in enumerate(self._counted):
             if self._strain.shortfalls(self._timing)[level]:
-                proven &= self._minimise(count, _WHOLE, self._clock.part(self._clock.remaining / 2))
+                proven &= self._minimise(count, _WHOLE, self._share())
             model.require(count <= self._strain.shortfalls(self._timing)[level], "shortfall")
-        if moves is not None:
-            window, network = model.window, model.network
-            movable = int((window.may_fly & (window.may_cancel | (window.least < window.most)[network.landing])).sum())
-            period, prices = 0.25 / (network.cancelled * max(1, movable)), moves.copy()
-            prices[network.landing] += period * np.arange(network.cancelled + 1)
-            close_enough = period * max(_WHOLE, _SPARE_PERIODS_PER_FLIGHT * movable)
-            self._minimise(model.priced(prices).sum(), close_enough, self._clock)
+        if prices is not None:
+            window, landing = model.window, model.network.landing
+            movable = int((window.may_fly & (window.may_cancel | (window.least < window.most)[landing])).sum())
+            self._minimise(model.priced(prices).sum(), max(_WHOLE, _SPARE_PERIODS_PER_FLIGHT * movable), self._clock)
         return Relief(self._timing, proven)
+
+    def _share(self) -> Clock:
+        return self._clock.part(_SHARE * self._clock.remaining)
 
     def _counts(self) -> Iterator[Expr]:
         """An expression for each of the strain's shortfalls."""

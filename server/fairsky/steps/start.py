@@ -1,5 +1,6 @@
 """A first plan that keeps the promises, by ration-by-schedule where that can."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -10,9 +11,12 @@ from fairsky.model.window import Window, earliest, tightened
 from fairsky.practice.rbs import ration_by_schedule
 from fairsky.solve.clock import Clock
 from fairsky.steps.pledges import Pledges
+from fairsky.steps.strain import Strain
 from fairsky.steps.timeline import Timeline
 
-_ROUNDS = 4
+_RELIEF_SHARE = 0.8
+"""Of the time that is left. To keep a promise matters more than to save delay afterwards."""
+_ROUNDS = 8
 """So many times the queues are rationed again, each time with the pledges that broke held more tightly."""
 
 
@@ -46,43 +50,85 @@ def first_timing(
     without the weather's margin, and `in_force` the timing of the plan that made the pledges.
     """
     network = loose.network
-    firm = tightened(Window.at(network, now.timing).where(now.leaving, loose))
     pledges = pledges._replace(bargained=pledges.bargained & ~pledges.missed(earliest(loose)))
-    timing = _rationed(_no_earlier(firm, now), queueing, pledges, in_force)
-    if not (pledges.unkept(timing).any() or (network.load(timing) > network.capacity).any()):
-        return Start(timing, pledges)
-    from fairsky.steps.relief import Strain, relieve  # only now, since the solver is slow to load
+    tried = list(_rationed(loose, now, queueing, Strain(known, pledges), in_force))
+    if not (pledges.unkept(tried[-1]).any() or (network.load(tried[-1]) > network.capacity).any()):
+        return Start(tried[-1], pledges)
+    from fairsky.steps.relief import relieve  # only now, since the solver is slow to load
 
+    firm = _pinned(loose, now, now.leaving)
+    queued = _no_earlier(firm, now)
+    timing = min(tried, key=Strain(known, pledges).shortfalls)
+    cancelled = timing[network.landing] == network.cancelled
     live = pledges._replace(swaps=pledges.swaps.among(pledges.swaps.flown(network, timing)))
-    needed, grounded = (
-        _with_aircraft(firm, live.flights),
-        pledges.swapped() & (timing[network.landing] == network.cancelled),
+    window, needed = _in_time_or_absent(loose, firm, live)
+    timing = np.where((timing > window.most)[network.landing][network.flight], network.cancelled, timing)
+    timing, proven = relieve(
+        window, needed, timing, _moves(now, needed), Strain(known, live), clock.part(_RELIEF_SHARE * clock.remaining)
     )
-    timing, proven = relieve(loose, needed, timing, now.leaving, Strain(known, live), clock.part(clock.remaining / 2))
     flown = timing[network.landing] < network.cancelled
     settled = _with_aircraft(firm, pledges.kept_by(timing).flights & flown)
-    rest = _no_earlier(firm, now)
-    rest = replace(rest, may_fly=rest.may_fly & ~grounded & (flown | ~live.swapped()))
+    unswappable = pledges.swapped() & (cancelled | (live.swapped() & ~flown))
+    rest = replace(queued, may_fly=queued.may_fly & ~unswappable)
     timing = queueing.ration(Window.at(network, timing).where(settled, rest))
     return Start(timing, pledges.kept_by(timing), proven)
 
 
-def _rationed(window: Window, queueing: Queueing, pledges: Pledges, in_force: Ints) -> Ints:
-    """Flights keep their turn. One that would miss its bargain goes ahead, and one that would pass its swap waits."""
-    network, timing = window.network, queueing.ration(window)
+def _rationed(loose: Window, now: Timeline, queueing: Queueing, strain: Strain, in_force: Ints) -> Iterator[Ints]:
+    """Ever more timings in which flights keep their turn, until one keeps everything or no more can be done.
+
+    A flight that is about to leave into an overloaded cell may wait after all. One that would miss its bargain goes
+    ahead, unless it overloads a cell by that. One that would pass its swap waits.
+    """
+    network, pledges, pinned = loose.network, strain.pledges, now.leaving
+    window = _no_earlier(_pinned(loose, now, pinned), now)
+    ahead, given_up = np.zeros((2, len(pinned)), dtype=bool)
+    behind = np.zeros_like(network.slack)
+    yield (timing := queueing.ration(window))
     for _ in range(_ROUNDS):
-        if not pledges.unkept(timing).any():
-            break
-        missed = pledges.missed(timing) & ~pledges.missed(earliest(window))
-        floor = np.where(missed[network.flight], np.minimum(in_force, pledges.deadline[network.flight]), 0)
-        crossed = pledges.swaps.among(pledges.crossed(timing))
-        behind = np.zeros_like(network.slack)
+        crowded, crossed = strain.crowded(timing), pledges.swaps.among(pledges.crossed(timing))
+        if (pinned & crowded).any():
+            pinned = pinned & ~crowded
+            window = _no_earlier(_pinned(loose, now, pinned), now)
+        else:
+            missed = pledges.missed(timing) & ~given_up
+            if not ((ahead & crowded).any() or missed.any() or crossed.size):
+                return
+            given_up = given_up | (ahead & crowded) | (missed & pledges.missed(earliest(window)))
+            ahead = (ahead | missed) & ~given_up
         wait = network.due[crossed.first] + timing[crossed.first] - network.due[crossed.second]
         np.maximum.at(behind, network.flight[crossed.second], wait)
-        window = pledges._replace(bargained=missed).limiting(window)
-        window = _waiting(window, np.maximum(floor, behind[network.flight]))
-        timing = queueing.ration(window)
-    return timing
+        floor = np.where(ahead[network.flight], np.minimum(in_force, pledges.deadline[network.flight]), 0)
+        limited = pledges._replace(bargained=ahead).limiting(window)
+        yield (timing := queueing.ration(_waiting(limited, np.maximum(floor, behind[network.flight]))))
+
+
+def _pinned(loose: Window, now: Timeline, flights: Flags) -> Window:
+    """The plans of a window in which some flights stay as they stand, and all that are about to leave fly."""
+    flying = replace(loose, may_cancel=loose.may_cancel & ~now.leaving)
+    return tightened(Window.at(loose.network, now.timing).where(flights, flying))
+
+
+def _in_time_or_absent(loose: Window, firm: Window, pledges: Pledges) -> tuple[Window, Flags]:
+    """The window of the search for relief, and its flights: those that must fly or have pledges, with their aircraft.
+
+    A flight that is there only for its own bargain either keeps it or is left out, which leaves far fewer choices.
+    """
+    network, needed = loose.network, _with_aircraft(firm, pledges.flights)
+    brings = np.isin(np.arange(len(needed)), network.previous[needed])
+    alone = pledges.bargained & firm.may_cancel & ~pledges.swapped() & ~brings
+    most = np.minimum(loose.most, np.where(alone, pledges.deadline, network.cancelled)[network.flight])
+    return replace(loose, most=most), needed
+
+
+def _moves(now: Timeline, needed: Flags) -> Floats:
+    """The price of landing elsewhere than a flight stands, in periods. Moving one that is leaving outweighs all."""
+    network = now.network
+    away = np.abs(np.arange(network.cancelled + 1) - now.timing[network.landing, None]).astype(float)
+    away[now.flown, -1] = network.cancelled
+    prices = np.zeros_like(network.cost)
+    prices[network.landing] = away + (now.leaving[:, None] & (away > 0)) * network.cancelled * needed.sum()
+    return prices
 
 
 def _waiting(window: Window, floor: Ints) -> Window:

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 
 from fairsky.domain.plan.offer import Offer, Pin
-from fairsky.domain.plan.plan import Plan, held_slots
+from fairsky.domain.plan.plan import Plan, withheld_slots
 from fairsky.domain.results.result import Sheet
 
 ON_TIME_MINUTES = 15
@@ -29,7 +29,7 @@ def trade_violations(
             found.append(f"{name} would leave in the past")
         elif name not in trades and (pin == "trajectory" or before.landing(name) != after.landing(name)):
             found.append(f"{name} moves, though it is in no executed offer")
-    for cell, held in held_slots(before).items():
+    for cell, held in withheld_slots(before).items():
         capacity = after.scenario.capacities.at(*cell)
         if capacity is not None and after.load[cell] > max(before.load[cell], capacity - held):
             found.append(f"a held slot at {cell[0].name} is taken")

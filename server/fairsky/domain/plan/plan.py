@@ -140,3 +140,8 @@ def held_slots(plan: Plan) -> Mapping[Cell, int]:
 def soonest_delay(scenario: Scenario, flight: Flight, now: datetime | None) -> int:
     """The least ground delay with which a flight does not take off before `now`."""
     return max(0, -((flight.departure - now) // timedelta(minutes=scenario.period_minutes))) if now else 0
+
+
+def withheld_slots(plan: Plan) -> Mapping[Cell, int]:
+    """How many open slots are held back or kept for pop-up flights, in each cell that has any."""
+    return Counter(held_slots(plan)) + Counter(plan.ledger.reserved)

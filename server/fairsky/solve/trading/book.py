@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fairsky.domain.plan.offer import Offer, Pin
-from fairsky.domain.plan.plan import Plan, held_slots, soonest_delay
+from fairsky.domain.plan.plan import Plan, soonest_delay, withheld_slots
 from fairsky.model.arrays import Flags, Ints
 from fairsky.model.network import Network
 from fairsky.model.precedence import NO_PRECEDENCES, Precedences
@@ -151,7 +151,7 @@ def _without_held_slots(network: Network, plan: Plan) -> Network:
     """The network less the held slots. It has room for the plan even where that has overloaded the past."""
     twin = copy.copy(network)
     twin.capacity = network.capacity.copy()
-    for (resource, period), held in held_slots(plan).items():
+    for (resource, period), held in withheld_slots(plan).items():
         if resource in network.resource_index and 0 <= period - network.first_period < network.periods:
             twin.capacity[network.resource_index[resource], period - network.first_period] -= held
     twin.capacity = np.maximum(twin.capacity, network.load(network.timing(plan.delays)))
