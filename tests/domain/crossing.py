@@ -9,4 +9,5 @@ def flight(*arguments, **more):
 
 def planned(day, **delays):
     """A pair of delays is for take-off and landing, and the flight holds after its middle mark."""
-    return trading.planned(day, **{name: (d[0], *d) if isinstance(d, tuple) else d for name, d in delays.items()})
+    pairs = {name: way for name, way in delays.items() if isinstance(way, tuple) and len(way) == 2}
+    return trading.planned(day, **delays | {name: (way[0], *way) for name, way in pairs.items()})

@@ -31,8 +31,8 @@ DAY = scenario(
     [
         ({"B1": (0, 4)}, {"B1": (0, 5)}, "more than the longest delay"),
         ({"B1": (0, 2)}, {"B1": (0, 1)}, "before the earliest time"),
-        ({"A1": (0, 0)}, {"A1": (-1, 0)}, "negative"),
-        ({"A1": (0, 2), "A2": (1, 1)}, {"A1": (0, 2), "A2": (0, 1)}, "before the aircraft of A1 is ready"),
+        ({"A1": (0, 0)}, {"A1": (-1, 0, 0)}, "negative"),
+        ({"A1": (0, 2), "A2": (1, 1)}, {"A1": (0, 2), "A2": (0, 1, 1)}, "before the aircraft of A1 is ready"),
         ({"A1": 4, "A2": 3, "B1": 3}, {"A1": 3, "A2": 3}, "has 2 flights, 1 over its capacity"),
     ],
 )
