@@ -8,6 +8,9 @@ from benchmarks.baseline import gap, monolithic, phases
 from benchmarks.harness import SCENARIOS, SHARED, Table, check_plan, fairsky, session
 from fairsky.solve.compile import compile_kernels
 
+_CUTS = ("ORD:arrival=14@18:00/6h", "ATL:arrival=13@18:00/6h", "EWR:arrival=5@18:00/7h")
+"""Declared capacities fit the schedule, so without these there would be nothing to solve."""
+
 
 class Job(NamedTuple):
     """A day, the gap to reach, and the seconds to reach it in."""
@@ -16,6 +19,12 @@ class Job(NamedTuple):
     day: Path
     gap: float
     goal: int | None
+    cuts: tuple[str, ...] = ()
+
+    @property
+    def words(self) -> list[object]:
+        """Its arguments to `plan`."""
+        return [self.day, "--gap", self.gap, *(f"--cut={cut}" for cut in self.cuts)]
 
 
 def tables(scratch: Path) -> Iterator[Table]:
@@ -27,12 +36,10 @@ def tables(scratch: Path) -> Iterator[Table]:
     runs = []
     for job in jobs:
         limit = max(60, job.goal or 0)
-        runs.append(fairsky("plan", job.day, "--gap", job.gap, "--time-limit", limit, out=scratch / "result"))
-        check_plan(job.day, scratch / "result")
+        runs.append(fairsky("plan", *job.words, "--time-limit", limit, out=scratch / "result"))
+        check_plan(scratch / "result/scenario" if job.cuts else job.day, scratch / "result")
     limits = [min(600, 60 * run.seconds) if job.goal == 3 else 30 for job, run in zip(jobs[:-1], runs, strict=False)]
-    baseline = monolithic(
-        [((job.day, "--gap", job.gap), limit) for job, limit in zip(jobs, limits, strict=False)], scratch
-    )
+    baseline = monolithic([(job.words, limit) for job, limit in zip(jobs, limits, strict=False)], scratch)
     columns = ["Day", "Flights", "Goal", "Seconds", "Read / build / solve / audit / write", "MB", "Cost", "Gap"]
     rows = [
         [
@@ -54,10 +61,10 @@ def tables(scratch: Path) -> Iterator[Table]:
 def _large_jobs(scratch: Path) -> list[Job]:
     days = SHARED / "data/days"
     fairsky("import-bts", days / "2008-03-31.csv.gz", "--capacity", "flown", out=scratch / "heavy")
-    fairsky("import-bts", days / "2025-07-18.csv.gz", out=scratch / "declared")
+    fairsky("import-bts", days / "2025-07-18.csv.gz", out=scratch / "declared", alone=True)  # one day for both versions
     fairsky("generate", "--flights", 196_410, "--airlines", 8, out=scratch / "tenfold")
     return [
         Job("BTS 2008-03-31, flown", scratch / "heavy", 0.005, 120),
-        Job("BTS 2025-07-18, declared", scratch / "declared", 0.001, None),
+        Job("BTS 2025-07-18, declared, three cuts", scratch / "declared", 0.001, None, _CUTS),
         Job("Generated", scratch / "tenfold", 0.005, 300),
     ]

@@ -1,11 +1,12 @@
 from collections import Counter
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pytest
 
 from fairsky import Capacities, Flow, InputError
-from fairsky.domain.day.traffic import traffic
+from fairsky.domain.day.traffic import Occupants, traffic
 from fairsky.plugins import Network
 from tests.builders import flight, scenario
 
@@ -47,6 +48,17 @@ def test_traffic_and_the_network_count_the_same_cells(second):
     load = network.load(network.timing(delays))
     assert {(network.resources[r], t + network.first_period): load[r, t] for r, t in np.argwhere(load)} == cells
     assert traffic(DAY, delays) == cells
+    occupants = Occupants(DAY, delays)
+    for cell in product(DAY.resources, DAY.horizon):
+        inside = [
+            each for each in FLIGHTS if delays[each.name] for used in DAY.cells(each, delays[each.name]) if used == cell
+        ]
+        assert Counter(occupants[cell]) == Counter(inside)
+
+
+def test_traffic_follows_the_capacities_of_a_schedule_that_was_counted_before():
+    metered, free = traffic(DAY), traffic(DAY.with_capacities(Capacities()))
+    assert free == {cell: flights for cell, flights in metered.items() if cell[0].kind != "entry"} != metered
 
 
 @pytest.mark.parametrize(

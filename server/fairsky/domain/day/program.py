@@ -111,11 +111,12 @@ class Program:
         places = congested or set(filter(self.respelled(scenario).covers, scenario.resources))
         waiting = {name for name, each in (delays or {}).items() if not each or each[-1]} if congested else set()
         names = {resource.name for resource in places}
+        en_route = any(resource.kind in ("sector", "entry") for resource in places)
         first = scenario.period(self.start) if self.start else float("-inf")
         last = scenario.period(self.end - timedelta.resolution) if self.end else float("inf")
 
         def uses(flight: Flight) -> bool:
-            crossed = (sector for sector, _ in flight.route)
+            crossed = [sector for sector, _ in flight.route] if en_route else ()
             if names.isdisjoint([flight.origin, flight.destination, *crossed, *scenario.flows_of.get(flight.name, ())]):
                 return False
             marks = len(scenario.marks[flight.name])

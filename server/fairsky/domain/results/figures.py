@@ -37,8 +37,9 @@ class BothFly(NamedTuple):
 def landings(plan: Plan, scope: Scope) -> list[list[Passage]]:
     """The queue of flown flights at each airport of the scope."""
     queues, marks, passage = defaultdict(list), plan.scenario.marks, cache(Passage)
+    airports = plan.scenario.airports if scope.airports is None else set(scope.airports)
     for flight in plan.scenario.flights:
-        if (delays := plan.delays[flight.name]) and flight.name not in scope.excused:
+        if flight.destination in airports and (delays := plan.delays[flight.name]) and flight.name not in scope.excused:
             due = marks[flight.name][-1]
             queues[flight.destination].append(passage(due, due + delays[-1], flight.airline))
     return [queues[airport] for airport in (queues if scope.airports is None else scope.airports)]

@@ -38,7 +38,7 @@ def _load(folder: Path, *, as_typed: bool) -> Scenario:
     rate_faults: list[Fault] = []
     settings = scenario = None
     rates: dict[int, TimedRate] = {}
-    with reading(), _collector_paused():
+    with reading(), collector_paused():
         with _noting(faults):
             settings = read_settings(locate(folder / "scenario.toml"))
         with _noting(rate_faults):
@@ -78,7 +78,7 @@ def write_scenario(scenario: Scenario, folder: Path) -> None:
 
 
 @contextmanager
-def _collector_paused() -> Iterator[None]:
+def collector_paused() -> Iterator[None]:
     """Reading makes many objects and no garbage, so the search for cycles would only slow it, and more as it goes."""
     running = gc.isenabled()
     gc.disable()

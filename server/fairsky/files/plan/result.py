@@ -18,7 +18,7 @@ from fairsky.domain.plan.settings import Settings
 from fairsky.domain.plan.situation import as_amended
 from fairsky.domain.plan.stored import promises_from_data, promises_to_data
 from fairsky.domain.results.result import Result
-from fairsky.files.day.scenario import load_stored, write_scenario
+from fairsky.files.day.scenario import collector_paused, load_stored, write_scenario
 from fairsky.files.folder import staged_folder, write_json
 from fairsky.files.plan.delays import read_delays, write_plan
 from fairsky.files.table.table import Row, read_table, write_table
@@ -83,6 +83,7 @@ def is_ours(path: Path) -> bool:
     return path.name == "plan.csv" and (path.parent / "state.json").is_file()
 
 
+@collector_paused()
 def _read_ours(path: Path, scenario: Scenario | None) -> Plan:
     state = _read_state(path.with_name("state.json"))
     with warnings.catch_warnings(action="ignore", category=InputWarning):  # they were given when it was first read
