@@ -35,6 +35,8 @@ TARGETS = {
     "solve/exact.py": Target(_proofs("plans", "branching")),
     "solve/incumbent.py": Target(_proofs("plans", "incumbent or for_rounding or no_plan")),
     "solve/reduction.py": Target(["tests/solve/test_reduction.py"]),
+    "solve/precedence.py": Target(["tests/theorems/test_proofs_in_order.py"]),
+    "model/precedence.py": Target(["tests/theorems/test_proofs_in_order.py"]),
     "solve/regrets.py": Target(["tests/solve/test_magnitudes.py"]),
     "solve/magnitudes.py": Target(["tests/solve/test_magnitudes.py"]),
     "solve/trading/presolve.py": Target(_proofs("trades", "presolve or holds or cliques")),

@@ -3,12 +3,12 @@ import shutil
 
 import pytest
 
+import fairsky
 from fairsky import InputError, load_plan
 from fairsky.domain.errors import PluginError
 from fairsky.files.day.scenario import save_scenario
 from fairsky.jobs import Executor
 from fairsky.research.study.runs import study
-from fairsky.stages import allocate
 from tests.builders import flight, scenario
 
 STUDY = """
@@ -50,7 +50,7 @@ def solves(monkeypatch):
         plan.count += 1
         if plan.count in plan.errors:
             raise plan.errors[plan.count]
-        return allocate.plan(scenario, **choices)
+        return fairsky.plan(scenario, **choices)
 
     plan.count, plan.errors = 0, {}
     monkeypatch.setattr("fairsky.research.study.runs.plan", plan)
