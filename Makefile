@@ -33,7 +33,8 @@ lint: $(READY)
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/buf lint
-	if git cat-file -e $(RELEASE) 2>/dev/null; then $(BIN)/buf breaking --against '.git#ref=$(RELEASE)'; \
+	if git cat-file -e $(RELEASE) 2>/dev/null; then \
+	    git archive $(RELEASE) buf.yaml protos | $(BIN)/buf breaking --against '-#format=tar'; \
 	else echo "buf breaking is skipped: this checkout has no history of the release"; fi
 	$(BIN)/buf format --diff --exit-code
 	$(BIN)/python protos/generate.py --check
