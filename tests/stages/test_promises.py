@@ -201,3 +201,10 @@ def test_with_no_time_to_search_a_bargain_gives_way_rather_than_a_capacity():
     before = fairsky.trade(queue("A1 A2 B1 B2"), [offer("a", "A1", 9, "A2", 4), offer("b", "B1", 9, "B2", 5)]).plan
     result = fairsky.revise(before, before.scenario, EARLY, cuts=["ORD:arrival=0@01:00/15m"], time_limit=0)
     assert (result.status, broken(result)) == ("time-limit", [("bargain", "A", "A2")])
+
+
+def test_a_swap_gives_way_rather_than_cancel_the_flight_behind():
+    day = scenario([flight("A1", 2, 4), flight("A2", 3, 5, origin="DEN")], ("ORD:arrival", 1), max_delay_minutes=45)
+    before = fairsky.swap(planned(day, A1=1, A2=1), "A1", "A2").plan
+    result = fairsky.revise(before, day, EARLY, cuts=["DEN:departure=0@00:45/30m", "ORD:arrival=0@02:00/15m"])
+    assert (landings(result.plan), broken(result)) == ({"A1": 4, "A2": 7}, [("swap", "A", "A2", "A1")])

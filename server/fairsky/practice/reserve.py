@@ -15,6 +15,7 @@ from fairsky.domain.errors import InputWarning, a_few
 from fairsky.domain.plan.ledger import RESERVE, Ledger, Slot, fresh_names
 from fairsky.domain.plan.plan import Plan, soonest_delay
 from fairsky.domain.plan.situation import Situation
+from fairsky.practice.board import Board
 
 _TERMS = attrgetter("airports", "start", "end", "reserve_per_hour")
 """All that a program says about its reserve."""
@@ -81,6 +82,14 @@ def with_reserve(plan: Plan, kept: Mapping[Cell, int]) -> Plan:
         for _, name in zip(range(len(ours), wanted), fresh_names(plan.scenario, cell, slots), strict=False):
             slots[name] = Slot(name, cell[0].name, cell[1], RESERVE)
     return replace(plan, ledger=Ledger(slots))
+
+
+def warn_of_released(board: Board) -> None:
+    """Say how many kept slots were handed out on a board."""
+    kept = {name for name, slot in board.before.ledger.open.items() if slot.owner == RESERVE}
+    if released := len(kept & board.slots.written.keys()):
+        cause = f"compression handed out {released:,} of the slots that were kept for pop-up flights"
+        warnings.warn(cause, InputWarning, stacklevel=2)
 
 
 def _warn_of_misuse(scenario: Scenario, program: Program, kept: Counter[Cell]) -> None:

@@ -1,18 +1,17 @@
 """Compression: the authority fills the slots that airlines have left open."""
 
-import warnings
 from collections.abc import Iterable
 from datetime import datetime, timedelta
 
 from fairsky.domain.day.change import Change
-from fairsky.domain.errors import Fault, InputError, InputWarning
-from fairsky.domain.plan.ledger import RESERVE
+from fairsky.domain.errors import Fault, InputError
 from fairsky.domain.plan.plan import Plan
 from fairsky.domain.plan.situation import Situation
 from fairsky.domain.results.result import Result
 from fairsky.practice.amend import amend
 from fairsky.practice.board import Board
 from fairsky.practice.compression import compress_board
+from fairsky.practice.reserve import warn_of_released
 from fairsky.solve.clock import Clock
 from fairsky.steps.conclude import conclude_board
 from fairsky.steps.scales import Objective
@@ -25,9 +24,9 @@ def compress(
     """Apply the airlines' changes, then move flights up until no usable slot is empty while a later flight waits.
 
     An open slot goes to its owner's next flight that can use it, else to anyone's, and the owner gets the slot that is
-    vacated. Compression moves no flight later, and leaves held slots and frozen flights alone. It breaks
-    no promise, and makes no move that the plan's fairness metrics outweigh. Given `now`, it moves
-    no flight that leaves, or would then leave, within the notice.
+    vacated. Compression moves no flight later, and leaves held slots and frozen flights alone. It breaks no promise,
+    and makes no move that the plan's fairness metrics outweigh. Given `now`, it moves no flight that leaves, or would
+    then leave, within the notice.
     """
     clock, board = Clock(), Board(as_it_stands(plan, now))
     if not 0 <= notice_minutes <= 1e6:
@@ -37,12 +36,5 @@ def compress(
     if board.now:
         board.now += timedelta(minutes=notice_minutes)
     compress_board(board, scales)
-    if released := sum(
-        slot.owner == RESERVE and name in board.slots.written for name, slot in plan.ledger.open.items()
-    ):
-        warnings.warn(
-            f"compression handed out {released:,} of the slots that were kept for pop-up flights",
-            InputWarning,
-            stacklevel=2,
-        )
+    warn_of_released(board)
     return conclude_board(board, clock)

@@ -66,7 +66,7 @@ def frame(situation: Situation, clock: Clock, notice_minutes: float | None = Non
     Without one, queues go by the schedule, and flights in the air are exempt.
     """
     plan, program, revising = situation.plan, situation.plan.settings.program, notice_minutes is not None
-    network = Network(plan.scenario)
+    network, length = Network(plan.scenario), plan.scenario.period_minutes
     if program == Program() and not (plan.delays or plan.cancelled_by):
         start = ration_by_schedule(Window.whole(network))
         return Frame(Window.whole(network), start, np.zeros_like(start))
@@ -74,40 +74,54 @@ def frame(situation: Situation, clock: Clock, notice_minutes: float | None = Non
     popped = pop_ups(situation, kept) if revising else {}
     standing = {**plan.delays, **popped} or (_history(network, program.now) if program.now else {})
     now = Timeline(network, situation, standing, notice_minutes or 0)
-    past = now.past_load()
-    known = np.maximum(under(network, plan.known_scenario.capacities).capacity, past) if situation.before else None
-    network.capacity = np.maximum(network.capacity, past)
-    known = network.capacity if known is None else np.maximum(known, network.capacity)
-
-    stands, frozen = Window.at(network, now.timing), network.flags(program.frozen)
-    pinned = frozen & (now.timing >= now.window.least)[network.landing]
-    floor = np.where(network.flags(popped)[network.flight] & now.flown[network.flight], now.timing, 0)
-    loose = tightened(stands.where(pinned, replace(now.window, least=np.maximum(now.window.least, floor))))
-    exempt = network.flags(program.spared(plan.scenario)) | (now.left & (not revising))
-    outside = ~network.flags(program.controlled(plan.scenario, standing)) & ~now.left
+    known = _make_room_for_the_past(situation, now)
+    loose, unfrozen = _loose(now, network.flags(program.frozen), network.flags(popped))
     promised = Pledges.of(network, plan.promises)
-    withheld = _table(network, kept) + (_held(situation, network) if revising else 0)
-    times = (
-        network.minutes + now.timing * plan.scenario.period_minutes
-        if revising
-        else promised.swaps.sorted(network.minutes)
+    queueing = Queueing(
+        exempt=network.flags(program.spared(plan.scenario)) | (now.left & (not revising)),
+        outside=~network.flags(program.controlled(plan.scenario, standing)) & ~now.left,
+        times=network.minutes + now.timing * length if revising else promised.swaps.sorted(network.minutes),
+        withheld=_table(network, kept) + (_held(situation, network) if revising else 0),
     )
     in_force = _in_force(situation, network, now) if promised.bargained.any() else now.timing
-    queueing = Queueing(exempt, outside, times, withheld)
     start, pledges, proven = first_timing(loose, now, queueing, promised, known, in_force, clock)
 
-    stays = np.logical_and.reduceat(start == now.timing, network.takeoff)
-    _warn_of_strays(network, start, outside & (start > now.timing)[network.landing])
-    spared = (exempt | (outside & stays)) & (start[network.landing] < network.cancelled)
-    loose = pledges.limiting(loose)
-    capped = replace(loose, most=np.minimum(loose.most, start), may_cancel=np.zeros_like(spared))
-    window = tightened(stands.where(now.leaving & stays, capped.where(spared, loose)))
-    load = network.load(start)
+    _warn_of_strays(network, start, queueing.outside & (start > now.timing)[network.landing])
+    window, load = _sparing(pledges.limiting(loose), now, queueing, start), network.load(start)
     strained = bool((load > network.capacity).any())
-    network.capacity = np.maximum(network.capacity - withheld, load)
+    network.capacity = np.maximum(network.capacity - queueing.withheld, load)
     excuses = dict.fromkeys(network.names(promised.unkept(start) | (promised.bargained & ~pledges.bargained)), _NO_ROOM)
-    excuses |= dict.fromkeys(network.names(frozen & ~(pinned & now.unmoved)), _NOT_READY)
+    excuses |= dict.fromkeys(network.names(unfrozen), _NOT_READY)
     return Frame(window, start, now.timing, pledges.swaps, kept, excuses, strained, proven, queueing)
+
+
+def _make_room_for_the_past(situation: Situation, now: Timeline) -> Ints:
+    """Raise the network's capacity to what has happened, and return it without any margin that may give way.
+
+    That is the weather's, in a later stage. A first plan that cannot keep it is overloaded.
+    """
+    network = now.network
+    known = under(network, situation.plan.known_scenario.capacities).capacity if situation.before else 0
+    network.capacity = np.maximum(network.capacity, now.past_load())
+    return np.maximum(known, network.capacity)
+
+
+def _loose(now: Timeline, frozen: Flags, popped: Flags) -> tuple[Window, Flags]:
+    """The plans that the past, the freezes and the pop-ups' turns allow, and the frozen flights that cannot stay."""
+    network = now.network
+    pinned = frozen & (now.timing >= now.window.least)[network.landing]
+    floor = np.where((popped & now.flown)[network.flight], now.timing, 0)
+    others = replace(now.window, least=np.maximum(now.window.least, floor))
+    return tightened(Window.at(network, now.timing).where(pinned, others)), frozen & ~(pinned & now.unmoved)
+
+
+def _sparing(window: Window, now: Timeline, queueing: Queueing, start: Ints) -> Window:
+    """The plans of a window that keep what the start gives to flights that are exempt, outside or about to leave."""
+    network = now.network
+    stays = np.logical_and.reduceat(start == now.timing, network.takeoff)
+    spared = (queueing.exempt | (queueing.outside & stays)) & (start[network.landing] < network.cancelled)
+    capped = replace(window, most=np.minimum(window.most, start), may_cancel=np.zeros_like(spared))
+    return tightened(Window.at(network, now.timing).where(now.leaving & stays, capped.where(spared, window)))
 
 
 def _history(network: Network, now: datetime) -> dict[str, Delays | None]:

@@ -52,24 +52,24 @@ def first_timing(
     network = loose.network
     pledges = pledges._replace(bargained=pledges.bargained & ~pledges.missed(earliest(loose)))
     tried = list(_rationed(loose, now, queueing, Strain(known, pledges), in_force))
-    if not (pledges.unkept(tried[-1]).any() or (network.load(tried[-1]) > network.capacity).any()):
-        return Start(tried[-1], pledges)
+    live = pledges._replace(swaps=pledges.swaps.among(pledges.swaps.flown(network, tried[0])))
+    strain = Strain(known, live)
+    timing = min(tried, key=strain.shortfalls) if len(tried) > 1 else tried[0]
+    if not any(strain.shortfalls(timing)):
+        return Start(timing, pledges.kept_by(timing))
     from fairsky.steps.relief import relieve  # only now, since the solver is slow to load
 
     firm = _pinned(loose, now, now.leaving)
-    queued = _no_earlier(firm, now)
-    timing = min(tried, key=Strain(known, pledges).shortfalls)
-    cancelled = timing[network.landing] == network.cancelled
-    live = pledges._replace(swaps=pledges.swaps.among(pledges.swaps.flown(network, timing)))
     window, needed = _in_time_or_absent(loose, firm, live)
-    timing = np.where((timing > window.most)[network.landing][network.flight], network.cancelled, timing)
-    timing, proven = relieve(
-        window, needed, timing, _moves(now, needed), Strain(known, live), clock.part(_RELIEF_SHARE * clock.remaining)
-    )
-    flown = timing[network.landing] < network.cancelled
+    too_late = (timing > window.most)[network.landing]
+    timing = np.where(too_late[network.flight], network.cancelled, timing)
+    searching = clock.part(_RELIEF_SHARE * clock.remaining)
+    timing, proven = relieve(window, needed, timing, _moves(now, needed), strain, searching)
+
+    flown, rest = timing[network.landing] < network.cancelled, _no_earlier(firm, now)
     settled = _with_aircraft(firm, pledges.kept_by(timing).flights & flown)
-    unswappable = pledges.swapped() & (cancelled | (live.swapped() & ~flown))
-    rest = replace(queued, may_fly=queued.may_fly & ~unswappable)
+    no_room = (live.swapped() & ~flown) | (pledges.swapped() & (tried[0][network.landing] == network.cancelled))
+    rest = replace(rest, may_fly=rest.may_fly & ~no_room)  # or such a flight might come back out of order
     timing = queueing.ration(Window.at(network, timing).where(settled, rest))
     return Start(timing, pledges.kept_by(timing), proven)
 
