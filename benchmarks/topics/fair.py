@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from benchmarks.baseline import gap, monolithic, phases
+from benchmarks.baseline import gap, phases
 from benchmarks.harness import SCENARIOS, Table, check_plan, fairsky, session
 from fairsky.solve.compile import compile_kernels
 
@@ -44,7 +44,6 @@ def tables(scratch: Path) -> Iterator[Table]:
     for job in jobs:
         runs.append(fairsky("plan", *job.words, "--time-limit", job.seconds, out=scratch / "result"))
         check_plan(SCENARIOS / job.day, scratch / "result")
-    baseline = monolithic([(job.words, job.seconds) for job in jobs], scratch)
     columns = ["Day", "Fairness", "Goal", "Objective", "Bound", "Gap", "Cost", "Reversals", "Overtaking", "Seconds"]
     rows = [
         [
@@ -58,8 +57,7 @@ def tables(scratch: Path) -> Iterator[Table]:
             f"{run.seconds:.1f}",
             phases(run),
             f"{run.megabytes:,.0f}",
-            whole,
         ]
-        for job, run, whole in zip(jobs, runs, baseline, strict=True)
+        for job, run in zip(jobs, runs, strict=True)
     ]
-    yield Table("fair", [*columns, "Read / build / solve / audit / write", "MB", "Monolithic"], rows)
+    yield Table("fair", [*columns, "Read / build / solve / audit / write", "MB"], rows)

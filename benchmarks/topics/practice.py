@@ -4,6 +4,7 @@ import math
 import random
 import statistics
 import time
+import warnings
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -19,7 +20,7 @@ from fairsky.cli.console import percent
 _NEWS = [
     ("ATL arrivals at 60% for 3 h", "ATL:arrival=60%@20:00/3h"),
     ("ORD arrivals cut by a further 20%", "ORD:arrival=80%@20:00/3h"),
-    ("DEN restriction lifted", "DEN:arrival=80/h@17:15/21:00"),
+    ("DEN restriction lifted", "DEN:arrival=20@17:15/21:00"),
 ]
 _NOW = timedelta(hours=17)
 
@@ -41,7 +42,8 @@ def tables(scratch: Path) -> Iterator[Table]:
 
 def _timed(stage: Callable[[], fairsky.Result], scratch: Path) -> tuple[float, fairsky.Result]:
     started = time.monotonic()
-    result = stage()
+    with warnings.catch_warnings(action="ignore", category=fairsky.InputWarning):  # random reports draw some
+        result = stage()
     seconds = time.monotonic() - started
     fairsky.save(result, scratch / "result")
     check_plan(scratch / "result/scenario", scratch / "result")
