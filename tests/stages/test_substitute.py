@@ -1,4 +1,6 @@
+import gc
 import pickle
+import weakref
 from dataclasses import replace
 
 import pytest
@@ -168,3 +170,15 @@ def test_changes_leave_a_sound_plan_and_touch_nothing_of_other_airlines(before, 
         assert after.ledger.slots[name].owner == old.owner
         assert old.owner in acting or after.ledger.slots[name] == old
     assert all(after.delays[name] == old for name, old in before.delays.items() if name[0] not in acting)
+
+
+def test_a_change_holds_on_to_no_plan_until_the_next_collection():
+    before = queue("A1 B1 A2")
+    watched = weakref.ref(before)
+    gc.disable()
+    try:
+        swap(apply_changes(before, [Change("B1", "earliest", at(7))]).plan, "A1", "A2")
+        del before
+        assert watched() is None
+    finally:
+        gc.enable()

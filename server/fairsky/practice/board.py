@@ -5,7 +5,6 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from datetime import datetime, timedelta
-from functools import partial
 from typing import Any
 
 from fairsky.domain.audit.rules import describe_cell
@@ -50,7 +49,8 @@ class Board:
         self.longest = plan.scenario.max_delay
         """The longest delay, in periods, which grows where what really happened passes it."""
         self._amended: dict[str, Flight] = {}
-        self._undo: list[Callable[[], None]] = []
+        self._undo: list[Callable[[Board], None]] = []
+        """No entry refers to the board, or it would outlive its stage until the collector of cycles ran."""
         self._swaps: dict[str, list[Swap]] = defaultdict(list)
         for swap in sorted(plan.promises.swaps):
             for name in swap.flights:
@@ -235,10 +235,8 @@ class Board:
 
     def write(self, slot: Slot) -> None:
         """Enter a slot in its ledger."""
-        known = slot.name in self.slots
-        self._undo.append(
-            partial(self.slots.write, self.slots[slot.name]) if known else partial(self.slots.erase, slot.name)
-        )
+        old = self.slots.get(slot.name)
+        self._undo.append(lambda board: board.slots.write(old) if old else board.slots.erase(slot.name))
         self.slots.write(slot)
 
     def lift(self, flight: Flight, note: str = "", keeping: Iterable[Cell] = ()) -> dict[Side, Slot]:
@@ -295,7 +293,7 @@ class Board:
     def roll_back(self, checkpoint: int) -> None:
         """Undo the moves since a checkpoint."""
         while len(self._undo) > checkpoint:
-            self._undo.pop()()
+            self._undo.pop()(self)
 
     def _choice(self, flight: Flight, cell: Cell, left: Slot | None) -> Slot | None:
         if left and left.cell == cell:
@@ -308,10 +306,8 @@ class Board:
         return None if self.is_free(cell) or not slots else slots[0]
 
     def _record(self, flight: Flight, delays: Delays | None, cells: list[Cell], note: str) -> None:
-        name = flight.name
-        self._undo.append(
-            partial(self._set, flight, self.delays[name], self.usage.taken(flight), self.notes.get(name, ""))
-        )
+        old = self.delays[flight.name], self.usage.taken(flight), self.notes.get(flight.name, "")
+        self._undo.append(lambda board: board._set(flight, *old))
         self._set(flight, delays, cells, note)
 
     def _set(self, flight: Flight, delays: Delays | None, cells: list[Cell], note: str) -> None:
