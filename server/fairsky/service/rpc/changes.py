@@ -1,6 +1,6 @@
 """Changes that take effect at once: an airline's substitutions, and what the authority sets by hand."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from functools import partial
@@ -12,7 +12,7 @@ from fairsky.domain.day.change import ACTUAL, TIMED, Action, Change, OwnershipEr
 from fairsky.domain.day.curve import curve_fault
 from fairsky.domain.day.flight import Flight, name_fault
 from fairsky.domain.day.scenario import Scenario
-from fairsky.domain.errors import Fault, InputError
+from fairsky.domain.errors import Fault, InputError, a_few
 from fairsky.domain.plan.plan import Plan
 from fairsky.domain.results.result import Result
 from fairsky.options import declared
@@ -76,7 +76,7 @@ def swap_slots(call: Call, request: pb.SwapSlotsRequest) -> Any:
     """Move flights among their airline's slots."""
     slots = dict(sorted(_some(request.slots.items(), "slots")))
     change = stage("substitute", slots=slots, airline=call.airline or None)
-    return _change(call, request, change, f"substituted {_few(list(slots))}", slots.keys(), slots.values())
+    return _change(call, request, change, f"substituted {a_few(list(slots))}", slots.keys(), slots.values())
 
 
 def hold_slot(call: Call, request: pb.HoldSlotRequest) -> Any:
@@ -131,7 +131,7 @@ def _amend(call: Call, request: Any, changes: list[Change]) -> Any:
     done: dict[str, list[str]] = {deed: [] for deed in _DEEDS.values()}
     for change in changes:
         done[_DEEDS[change.action]].append(change.flight)
-    deeds = " and ".join(f"{deed} {_few(names)}" for deed, names in done.items() if names)
+    deeds = " and ".join(f"{deed} {a_few(names)}" for deed, names in done.items() if names)
     order = stage("apply_changes", changes=changes, airline=call.airline)
     return _change(call, request, order, deeds, [change.flight for change in changes])
 
@@ -221,7 +221,3 @@ def _some(items: Collection[Any], field: str) -> Collection[Any]:
     if not 1 <= len(items) <= _MOST_NAMES:
         raise invalid(field, f"must hold 1 to {_MOST_NAMES:,} entries")
     return items
-
-
-def _few(names: Sequence[str]) -> str:
-    return ", ".join(names[:5]) + (f" and {len(names) - 5:,} more" if len(names) > 5 else "")
